@@ -1,0 +1,81 @@
+//! The checked arithmetic that the macro puts in place of the operators in a closure.
+//!
+//! The macro sees no types. So each operation is a method on a wrapper: an inherent one that is
+//! checked, where the operands are primitive numbers, and otherwise one from [`fallbacks`] that
+//! does what the user wrote. Rust prefers the inherent method whenever its bounds can hold.
+
+mod methods;
+mod number;
+mod operators;
+
+pub use methods::receiver;
+pub use number::Number;
+pub use operators::{operands, update};
+
+use crate::cost::Cost;
+use core::cell::Cell;
+
+/// The traits that generated code imports.
+pub mod fallbacks {
+    pub use super::methods::{IntoTerms, NotTerms, PlainReceiver, PlainTerms};
+    pub use super::operators::{PlainOperands, PlainUpdate};
+    pub use crate::named::PlainBase;
+}
+
+/// Why a closure has no value. It is small because inner loops return it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// A result does not fit its type.
+    Overflow {
+        /// Whether the type is signed.
+        signed: bool,
+        /// The width of the type.
+        bits: u8,
+    },
+    /// An integer was divided by zero.
+    DivisionByZero,
+    /// An integer root or logarithm got an argument outside its domain.
+    Domain,
+    /// A cost is NaN.
+    NotANumber,
+    /// A `Sizes` outgrew its inline room in a build without `alloc`.
+    TooManyRanges,
+}
+
+/// Remembers the first fault of one evaluation. An operation inside a nested closure cannot
+/// return early, so it saturates and leaves the fault here for the next [`Guard::check`].
+#[derive(Debug, Default)]
+pub struct Guard(Cell<Option<Fault>>);
+
+impl Guard {
+    /// A guard that has seen no fault.
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self(Cell::new(None))
+    }
+
+    /// `value`, unless a fault came before it.
+    #[inline(always)]
+    pub fn check<T>(&self, value: T) -> Result<T, Fault> {
+        match self.0.get() {
+            None => Ok(value),
+            Some(fault) => Err(fault),
+        }
+    }
+
+    /// Like [`Guard::check`], and NaN is a fault too.
+    #[inline(always)]
+    pub fn cost<C: Cost>(&self, cost: C) -> Result<C, Fault> {
+        if cost.is_nan() {
+            self.fail(Fault::NotANumber, ());
+        }
+        self.check(cost)
+    }
+
+    #[inline(always)]
+    fn fail<T>(&self, fault: Fault, substitute: T) -> T {
+        core::hint::cold_path();
+        self.0.set(self.0.get().or(Some(fault)));
+        substitute
+    }
+}

@@ -1,0 +1,14 @@
+//! The engines, one to a module and unaware of each other. An engine that returns `Ok` has
+//! finished: the best partition that it reported is optimal, and if it reported none, none exists.
+
+pub(crate) mod enumeration;
+#[cfg(feature = "alloc")]
+pub(crate) mod sums;
+#[cfg(feature = "alloc")]
+pub(crate) mod types;
+
+/// The widest vector instructions that this CPU has; without `std`, those that the build assumes.
+#[cfg(feature = "alloc")]
+fn simd_level() -> fearless_simd::Level {
+    fearless_simd::Level::try_detect().unwrap_or(fearless_simd::Level::baseline())
+}

@@ -1,0 +1,69 @@
+//! The sums table as a hash set of packed keys, for states that are few in a large box.
+
+mod key;
+mod packing;
+mod set;
+mod table;
+
+use super::judge::Judge;
+use super::size_goal::SizeGoal;
+use super::space::StateSpace;
+use super::{cheaper_space, estimate};
+use crate::error::Error;
+use crate::heap::Run;
+use crate::model::Model;
+use crate::plan::{Estimate, Method};
+use crate::presolve::Presolved;
+use crate::problem::Problem;
+use alloc::vec;
+
+pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'static str> {
+    cheaper_space(input, |space| {
+        let key_bytes = packing::key_bytes(space).ok_or("a state that fits in 127 bits")?;
+        let (states, p) = (states(input, space), space.parts as f64);
+        // While the table multiplies with each bundle, the last layers are all of the work. Once it
+        // is saturated, every layer counts.
+        let saturated = estimate::reachable(input, space) <= 2.0 * states;
+        let layers = if saturated { 1.0 + space.bundles.len() as f64 / 4.0 } else { 1.5 };
+        let fill = layers * p * table::STEPS_PER_INSERT as f64;
+        let scan = (space.axes.len() + 2) as f64 + p * input.attributes as f64;
+        Ok(Estimate { steps: 3e3 + states * (fill + scan), bytes: set::bytes(states, key_bytes) })
+    })
+}
+
+/// The states that the table will hold, those that become hopeless included.
+fn states(input: &Presolved, space: &StateSpace) -> f64 {
+    // A state that is dropped on the way to tight sizes still keeps its slot.
+    let abandoned = if space.size_axes().is_empty() { 1.0 } else { space.parts as f64 };
+    estimate::reachable(input, space).min(input.partitions() * abandoned)
+}
+
+pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
+    model: &Model<'_, Pr, D>,
+    input: &Presolved,
+    space: &StateSpace,
+    run: &mut Run<'_, Pr::Cost>,
+) -> Result<(), Error> {
+    let goal = SizeGoal::admissible(input, space);
+    let table = table::fill(input, space, &goal, states(input, space), &mut run.meter)?;
+    let mut judge = Judge::new(model, input, space, run.best.cost());
+    let (mut winner, axes) = (None, space.axes.len());
+    let mut batch = vec![0; table::BATCH * axes];
+    for start in (0..table.len()).step_by(table::BATCH) {
+        let states = table.unpack(start, &mut batch);
+        run.meter.spend(states as u64 * (axes as u64 + model.steps_per_cost()))?;
+        for (offset, coordinates) in batch.chunks_exact(axes).take(states).enumerate() {
+            if axes == space.sum_axes || goal.is_met(&coordinates[space.sum_axes..]) {
+                judge.decode(coordinates);
+                if judge.consider()? {
+                    winner = Some(start + offset);
+                }
+            }
+        }
+    }
+    if let (Some(index), Some(cost)) = (winner, judge.best) {
+        let shares = table.recover(index, &mut run.meter)?;
+        run.best.replace(cost, shares, Method::HashedTable);
+    }
+    Ok(())
+}

@@ -1,0 +1,48 @@
+//! The number types of a table. Scores are minimized, and integer scores are never negative.
+
+pub(super) trait Lane: Copy + PartialOrd {
+    /// The score of a cell that no load reaches. Adding any score to it neither overflows nor
+    /// brings it lower.
+    const UNREACHED: Self;
+
+    fn plus(self, other: Self) -> Self;
+
+    /// The sum if `SUM`, or else the larger.
+    #[inline(always)]
+    fn combine<const SUM: bool>(self, other: Self) -> Self {
+        match SUM {
+            true => self.plus(other),
+            false if self < other => other,
+            false => self,
+        }
+    }
+
+    #[inline(always)]
+    fn is_reached(self) -> bool {
+        self < Self::UNREACHED
+    }
+}
+
+macro_rules! integer_lanes {
+    ($($Integer:ty)*) => {$(
+        impl Lane for $Integer {
+            const UNREACHED: Self = Self::MAX / 2;
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+        }
+    )*};
+}
+
+integer_lanes!(i16 i32 i64 i128);
+
+impl Lane for f64 {
+    const UNREACHED: Self = f64::INFINITY;
+
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self + other
+    }
+}

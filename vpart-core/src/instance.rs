@@ -1,0 +1,129 @@
+//! A problem with its input and settings.
+
+use crate::error::Error;
+use crate::inline::FixedRows;
+use crate::meter::Limits;
+use crate::plan::{Method, Plan};
+use crate::problem::Problem;
+use crate::solution::Solution;
+use core::sync::atomic::AtomicBool;
+
+/// A problem with its input and settings, from a declared struct's `instance` or `counted`.
+///
+/// `Pr` is the declared struct and `D` its number of attributes. Leave `In` to its default, or use
+/// [`FixedInstance`] for a declaration with `agents`.
+#[must_use = "an instance does nothing until it is solved"]
+#[derive(Debug)]
+pub struct Instance<'a, Pr, const D: usize, In = Rows<D>> {
+    problem: &'a Pr,
+    input: In,
+    settings: Settings<'a>,
+}
+
+/// The [`Instance`] of a declaration with `P` parts, `D` attributes and `agents: N`.
+pub type FixedInstance<'a, Pr, const P: usize, const D: usize, const N: usize> =
+    Instance<'a, Pr, D, FixedRows<P, D, N>>;
+
+/// Input of any length. A fault found while reading it waits here for the solve.
+#[derive(Clone, Debug)]
+pub struct Rows<const D: usize>(#[cfg(feature = "alloc")] pub(crate) crate::heap::Read<D>);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings<'a> {
+    pub(crate) limits: Limits<'a>,
+    pub(crate) method: Option<Method>,
+}
+
+/// What the caller will accept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Proof,
+    BestEffort,
+}
+
+/// An input, and the way from it to a solution.
+pub trait Input<Pr: Problem<D>, const D: usize> {
+    type Storage;
+
+    fn plan(&self, problem: &Pr, settings: &Settings<'_>) -> Result<Plan, Error>;
+
+    fn solve(
+        &self,
+        problem: &Pr,
+        settings: &Settings<'_>,
+        goal: Goal,
+    ) -> Result<Solution<Pr::Cost, D, Self::Storage>, Error>;
+}
+
+impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>> Instance<'a, Pr, D, In> {
+    #[inline(always)]
+    pub(crate) fn new(problem: &'a Pr, input: In) -> Self {
+        Self { problem, input, settings: Settings::default() }
+    }
+
+    /// Ends the solve after this long. The default is 60 seconds.
+    #[cfg(feature = "std")]
+    pub fn time_limit(mut self, limit: core::time::Duration) -> Self {
+        self.settings.limits.time = limit;
+        self
+    }
+
+    /// Ends the solve after this many steps, each very roughly a nanosecond. Unlike the time limit
+    /// it needs no clock and stops at the same point on every machine. The default is no limit.
+    pub fn work_limit(mut self, steps: u64) -> Self {
+        self.settings.limits.work = steps;
+        self
+    }
+
+    /// Keeps the engine's tables within this many bytes. The default is 1 GiB. The input and its
+    /// presolved copy are not counted.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.settings.limits.memory = bytes as u64;
+        self
+    }
+
+    /// Ends the solve soon after `flag` becomes true.
+    pub fn cancel(mut self, flag: &'a AtomicBool) -> Self {
+        self.settings.limits.cancel = Some(flag);
+        self
+    }
+
+    /// Forces one engine. If it does not apply, the solve gives [`Error::Method`].
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = Some(method);
+        self
+    }
+
+    /// Says which engine [`solve`](Self::solve) would run, why, and with how much memory.
+    ///
+    /// # Errors
+    ///
+    /// Those that `solve` gives before it starts an engine, the refusal of a table among them.
+    pub fn plan(&self) -> Result<Plan, Error> {
+        self.input.plan(self.problem, &self.settings)
+    }
+
+    /// Returns a proven optimum.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`] if a limit comes before the proof, [`Error::Infeasible`] if no partition
+    /// is admissible, and the others for bad input.
+    #[inline(always)]
+    pub fn solve(&self) -> Result<Solution<Pr::Cost, D, In::Storage>, Error> {
+        self.input.solve(self.problem, &self.settings, Goal::Proof)
+    }
+
+    /// Returns the best admissible partition found within the limits.
+    /// [`Solution::is_optimal`] says whether it is proven.
+    ///
+    /// # Errors
+    ///
+    /// As for [`solve`](Self::solve), but a limit is an error only if it comes before any
+    /// admissible partition.
+    #[inline(always)]
+    pub fn best_effort(&self) -> Result<Solution<Pr::Cost, D, In::Storage>, Error> {
+        let solution = self.input.solve(self.problem, &self.settings, Goal::BestEffort);
+        solution.map_err(Error::without_partition)
+    }
+}

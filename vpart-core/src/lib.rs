@@ -1,0 +1,67 @@
+//! The engines behind [vpart](https://docs.rs/vpart). Depend on `vpart`, not on this crate: only
+//! what `vpart` re-exports is a stable API.
+
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod checked;
+mod cost;
+mod decimal;
+mod engines;
+mod error;
+#[cfg(feature = "alloc")]
+mod heap;
+mod inline;
+mod input;
+mod instance;
+mod meter;
+mod model;
+mod named;
+mod parts;
+mod plan;
+#[cfg(feature = "alloc")]
+mod planner;
+#[cfg(feature = "alloc")]
+mod presolve;
+mod problem;
+mod sizes;
+mod solution;
+mod verify;
+
+pub use cost::Cost;
+pub use decimal::fixed;
+pub use error::{Error, Limit, Reason};
+pub use input::Row;
+#[cfg(feature = "alloc")]
+pub use input::{CountedRow, TypeCounts};
+pub use instance::{FixedInstance, Instance};
+pub use plan::{Method, Plan};
+pub use sizes::{SizeSet, Sizes};
+pub use solution::{FixedSolution, Group, Groups, Solution};
+
+/// What generated code calls.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::checked::{Fault, Guard, fallbacks, operands, receiver, update};
+    pub use crate::inline::MAX_FIXED_AGENTS;
+    pub use crate::named::base;
+    #[cfg(feature = "alloc")]
+    pub use crate::parts::RunTime;
+    pub use crate::parts::{Const, MAX_PARTS, PartCount};
+    pub use crate::problem::{
+        Combine, Curvature, MAX_ATTRIBUTES, Problem, Separability, Shape, Whole,
+    };
+    pub use crate::sizes::constant::{ConstantSet, Span, span_of, sum_of_sizes};
+    pub use crate::sizes::{Count, SizeSink, allow, allow_between, allow_even};
+
+    /// The ways into an [`Instance`](crate::Instance).
+    pub mod entry {
+        #[cfg(feature = "alloc")]
+        pub use crate::heap::{counted, evaluate_rows, evaluate_types, rows, types};
+        pub use crate::inline::{evaluate_fixed, fixed_rows};
+    }
+}

@@ -1,0 +1,53 @@
+//! One value per part: a plain array when p is a constant, so that loops over parts unroll.
+
+/// The most parts that a problem may have.
+pub const MAX_PARTS: usize = 1 << 20;
+
+/// Whether p is known at compile time.
+pub trait PartCount {
+    /// One `T` per part.
+    type Array<T: Copy>: AsRef<[T]> + AsMut<[T]> + Clone;
+
+    /// `value` for each of `p` parts.
+    fn array<T: Copy>(p: usize, value: T) -> Self::Array<T>;
+
+    /// `p` again, as a constant where it is one.
+    fn count(p: i64) -> i64;
+}
+
+/// p is the constant `P`.
+#[derive(Debug)]
+pub struct Const<const P: usize>;
+
+impl<const P: usize> PartCount for Const<P> {
+    type Array<T: Copy> = [T; P];
+
+    #[inline(always)]
+    fn array<T: Copy>(_: usize, value: T) -> [T; P] {
+        [value; P]
+    }
+
+    #[inline(always)]
+    fn count(_: i64) -> i64 {
+        P as i64
+    }
+}
+
+/// p comes from the problem's `params`.
+#[cfg(feature = "alloc")]
+#[derive(Debug)]
+pub struct RunTime;
+
+#[cfg(feature = "alloc")]
+impl PartCount for RunTime {
+    type Array<T: Copy> = smallvec::SmallVec<[T; 8]>;
+
+    fn array<T: Copy>(p: usize, value: T) -> Self::Array<T> {
+        smallvec::SmallVec::from_elem(value, p)
+    }
+
+    #[inline(always)]
+    fn count(p: i64) -> i64 {
+        p
+    }
+}

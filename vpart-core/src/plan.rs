@@ -1,0 +1,75 @@
+//! Which engine runs, and why.
+
+use crate::error::Bytes;
+use core::fmt::{self, Display, Formatter};
+
+/// An engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Tries every admissible partition, less mirror images. It needs no table.
+    Enumeration,
+    /// Marks the reachable sums in a bitset (Theorem 2.2). For small attributes.
+    DenseTable,
+    /// Keeps the reachable sums in a hash table (Theorem 2.2). For few sums in a wide range.
+    HashedTable,
+    /// Fills the parts one by one over the grid of counts (Theorem 2.3). For separable costs and
+    /// few distinct rows.
+    TypesTable,
+}
+
+impl Display for Method {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Enumeration => "enumeration",
+            Self::DenseTable => "dense table",
+            Self::HashedTable => "hashed table",
+            Self::TypesTable => "types table",
+        })
+    }
+}
+
+/// What a solve would do, from [`Instance::plan`](crate::Instance::plan).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub(crate) method: Method,
+    pub(crate) reason: &'static str,
+    pub(crate) estimate: Estimate,
+}
+
+/// Floats, because the estimates of hopeless engines pass every integer type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Estimate {
+    pub steps: f64,
+    pub bytes: f64,
+}
+
+impl Plan {
+    /// The engine that would run.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// Why that engine, in words.
+    pub fn reason(&self) -> &str {
+        self.reason
+    }
+
+    /// The estimated peak memory of the engine in bytes, as `memory_limit` counts it.
+    pub fn memory(&self) -> u64 {
+        self.estimate.bytes as u64
+    }
+
+    /// The estimated work in the steps that `work_limit` counts, saturated. It is rough.
+    pub fn work(&self) -> u64 {
+        self.estimate.steps as u64
+    }
+}
+
+impl Display for Plan {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { method, reason, estimate } = self;
+        let memory = Bytes(self.memory());
+        write!(f, "{method}, because {reason} (about {:.0e} steps and {memory})", estimate.steps)
+    }
+}

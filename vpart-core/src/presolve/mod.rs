@@ -1,0 +1,96 @@
+//! The input as engines want it: equal rows merged, and the size sets read and checked.
+
+mod size_sets;
+mod size_sums;
+
+pub(crate) use size_sets::SizeSets;
+
+use crate::engines::enumeration;
+use crate::error::Error;
+use crate::model::Model;
+use crate::problem::{Problem, Shape};
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// A *kind* is a distinct row; the paper calls it a type. Nothing here is generic, so most of an
+/// engine is compiled once and not for each declaration.
+#[derive(Clone)]
+pub(crate) struct Presolved {
+    pub shape: Shape,
+    pub attributes: usize,
+    /// The kinds in ascending order, row after row.
+    values: Vec<i64>,
+    /// The agents of each kind, never zero.
+    pub counts: Vec<u64>,
+    pub agents: u64,
+    pub sizes: SizeSets,
+}
+
+impl Presolved {
+    /// Also returns the kind of each input row; it is meaningless for a row with a count of zero.
+    pub fn new<Pr: Problem<D>, const D: usize>(
+        model: &Model<'_, Pr, D>,
+        rows: &[[i64; D]],
+        count: impl Fn(usize) -> u64,
+    ) -> Result<(Self, Vec<u32>), Error> {
+        let sizes = SizeSets::read(model)?;
+        let mut sorted: Vec<_> = rows.iter().copied().zip(0_u32..).collect();
+        sorted.sort_unstable_by_key(|&(row, _)| row);
+        let (mut values, mut counts, mut kinds) = (Vec::new(), Vec::new(), vec![0; rows.len()]);
+        for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
+            let mut agents = 0;
+            for &(_, index) in equal {
+                kinds[index as usize] = counts.len() as u32;
+                agents += count(index as usize);
+            }
+            if agents > 0 {
+                values.extend(equal[0].0);
+                counts.push(agents);
+            }
+        }
+        let (shape, agents) = (Pr::SHAPE, model.agents());
+        Ok((Self { shape, attributes: D, values, counts, agents, sizes }, kinds))
+    }
+
+    pub fn parts(&self) -> usize {
+        self.sizes.rules.len()
+    }
+
+    pub fn rows<const D: usize>(&self) -> &[[i64; D]] {
+        self.values.as_chunks().0
+    }
+
+    #[inline]
+    pub fn row(&self, kind: usize) -> &[i64] {
+        &self.values[kind * self.attributes..][..self.attributes]
+    }
+
+    /// One attribute of each kind.
+    pub fn column(&self, attribute: usize) -> impl Iterator<Item = i64> + Clone {
+        self.values.iter().copied().skip(attribute).step_by(self.attributes)
+    }
+
+    /// The largest unit in which every value of `attribute` is a whole distance from `origin`.
+    pub fn unit(&self, attribute: usize, origin: i64) -> u64 {
+        let mut unit = 0;
+        for value in self.column(attribute) {
+            unit = gcd(value.abs_diff(origin), unit);
+            if unit == 1 {
+                break;
+            }
+        }
+        unit.max(1)
+    }
+
+    /// An upper bound on the partitions that differ by more than an exchange of equal agents.
+    pub fn partitions(&self) -> f64 {
+        enumeration::partitions(&self.counts, &self.sizes.rules, |k, s| self.sizes.allows(k, s))
+    }
+}
+
+fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
