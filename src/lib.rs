@@ -1,0 +1,64 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+pub use vpart_core::{
+    Cost, Error, FixedInstance, FixedSolution, Group, Groups, Instance, Limit, Method, Plan,
+    Reason, Row, SizeSet, Sizes, Solution, fixed,
+};
+#[cfg(feature = "alloc")]
+pub use vpart_core::{CountedRow, TypeCounts};
+
+/// Declares partition problems, and generates a solver for each.
+///
+#[doc = include_str!("../docs/language.md")]
+#[macro_export]
+macro_rules! partition_problem {
+    ($($declarations:tt)*) => {
+        $crate::__private::declare! { $crate $($declarations)* }
+    };
+}
+
+/// What generated code calls. It is no part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::__assert_constant as assert_constant;
+    pub use crate::__needs_alloc as needs_alloc;
+    pub use const_format::{assertcp, concatcp};
+    pub use core::primitive::{bool, i64, i128, usize};
+    pub use core::result::Result::Ok;
+    pub use vpart_core::__private::*;
+    pub use vpart_macros::declare;
+
+    /// The result of a closure.
+    pub type Checked<T> = Result<T, Fault>;
+
+    /// Gives a const generic argument its type, where it stands as an expression.
+    pub const fn count(value: usize) -> usize {
+        value
+    }
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __assert_constant {
+    ($($assertion:tt)*) => {
+        const _: () = { $crate::__private::assertcp!($($assertion)*); };
+    };
+}
+
+// An emitted `cfg` would test the user's features, so the choice is made here.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __needs_alloc {
+    ($($items:tt)*) => { $($items)* };
+}
+
+#[cfg(not(feature = "alloc"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __needs_alloc {
+    ($($items:tt)*) => {
+        ::core::compile_error!("without vpart's `alloc` feature a declaration needs `agents: N`");
+    };
+}

@@ -1,0 +1,143 @@
+//! The implementation of `Problem`.
+
+use super::body::Body;
+use super::{Expansion, implement, sizes};
+use crate::model::{Cost, Curvature, Input, Parts, Separability};
+use crate::tokens::{local, receiver};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::ext::IdentExt;
+
+pub(super) fn implementation(
+    expansion: &Expansion<'_>,
+    generic_assertions: &TokenStream,
+) -> TokenStream {
+    let Expansion { problem, d, p, .. } = expansion;
+    let (this, [k, whole, sink]) = (receiver(), ["k", "whole", "sink"].map(local));
+    let part_count = p.as_ref().map_or(quote!(__vpart::RunTime), |p| quote!(__vpart::Const<#p>));
+    let (cost_type, shape) = (&problem.cost_type, shape(expansion));
+    let parts = match &problem.parts {
+        Parts::Constant(_) => quote!(__vpart::Ok(#p as __vpart::i128)),
+        Parts::RunTime(p) => Body::new(expansion).finish_with(|body| {
+            let (p, guard) = (body.checked(p), local("guard"));
+            quote!(#guard.check(__vpart::Count::wide(#p)))
+        }),
+    };
+    let (sizes, cost) = (sizes::body(expansion), cost(expansion));
+    let require = problem.require.as_ref().map(|require| {
+        let body = Body::new(expansion).closure(require, &quote!(__vpart::bool), &quote!(check));
+        method(expansion, &quote!(allows), Separability::Separable, &quote!(__vpart::bool), &body)
+    });
+    let contents = quote! {
+        type Cost = #cost_type;
+        type Parts = #part_count;
+        const SHAPE: __vpart::Shape = #shape;
+
+        #[inline(always)]
+        fn parts(&#this) -> __vpart::Checked<__vpart::i128> {
+            #generic_assertions
+            #parts
+        }
+
+        #[inline(always)]
+        fn sizes(
+            &#this,
+            #k: __vpart::usize,
+            #whole: &__vpart::Whole<#d>,
+            #sink: &mut impl __vpart::SizeSink,
+        ) -> __vpart::Checked<()> {
+            #sizes
+        }
+
+        #cost
+        #require
+    };
+    implement(&problem.item, &quote!(__vpart::Problem<#d> for), &contents)
+}
+
+fn shape(expansion: &Expansion<'_>) -> TokenStream {
+    let problem = expansion.problem;
+    let separability = match problem.separability {
+        Separability::General => quote!(General),
+        Separability::Separable => quote!(Separable),
+        Separability::Complete => quote!(Complete),
+    };
+    let curvature = match problem.curvature {
+        None => quote!(Unknown),
+        Some(Curvature::Convex) => quote!(Convex),
+        Some(Curvature::Concave) => quote!(Concave),
+    };
+    let combine = if problem.combines_worst { quote!(Worst) } else { quote!(Sum) };
+    let (maximize, symmetric) = (problem.maximize, problem.is_symmetric());
+    let (reads_size, has_require) = (problem.reads(Input::Size), problem.require.is_some());
+    let (counts_types, listed_sizes) = (problem.attributes.are_types, sizes::listed(expansion));
+    let names = problem.attributes.names.iter().map(|name| name.unraw().to_string());
+    quote! {
+        __vpart::Shape {
+            maximize: #maximize,
+            separability: __vpart::Separability::#separability,
+            combine: __vpart::Combine::#combine,
+            curvature: __vpart::Curvature::#curvature,
+            symmetric: #symmetric,
+            reads_size: #reads_size,
+            has_require: #has_require,
+            counts_types: #counts_types,
+            listed_sizes: #listed_sizes,
+            names: &[#(#names),*],
+        }
+    }
+}
+
+fn cost(expansion: &Expansion<'_>) -> TokenStream {
+    let problem = expansion.problem;
+    let cost_type = quote::ToTokens::to_token_stream(&problem.cost_type);
+    let body = |closure| Body::new(expansion).closure(closure, &cost_type, &quote!(cost));
+    let body = match &problem.cost {
+        Cost::Shared(closure) => body(closure),
+        Cost::PerAttribute(closures) => {
+            let arms = closures.iter().enumerate().map(|(i, closure)| {
+                let (pattern, body) =
+                    (if i + 1 < closures.len() { quote!(#i) } else { quote!(_) }, body(closure));
+                quote!(#pattern => { #body })
+            });
+            let i = local("i");
+            quote!(match #i { #(#arms)* })
+        }
+    };
+    let name = match problem.separability {
+        Separability::General => quote!(cost),
+        Separability::Separable => quote!(part_cost),
+        Separability::Complete => quote!(term),
+    };
+    method(expansion, &name, problem.separability, &cost_type, &body)
+}
+
+/// A method whose parameters are the inputs of a closure at this `level`.
+fn method(
+    expansion: &Expansion<'_>,
+    name: &TokenStream,
+    level: Separability,
+    output: &TokenStream,
+    body: &TokenStream,
+) -> TokenStream {
+    let Expansion { d, p, .. } = expansion;
+    let (this, [sums, size, k, i, whole]) =
+        (receiver(), ["sums", "size", "k", "i", "whole"].map(local));
+    let parameters = match level {
+        Separability::General => {
+            quote!(#sums: &[[__vpart::i64; #d]; #p], #size: &[__vpart::i64; #p])
+        }
+        Separability::Separable => {
+            quote!(#sums: &[__vpart::i64; #d], #size: __vpart::i64, #k: __vpart::usize)
+        }
+        Separability::Complete => {
+            quote!(#sums: __vpart::i64, #k: __vpart::usize, #i: __vpart::usize)
+        }
+    };
+    quote! {
+        #[inline(always)]
+        fn #name(&#this, #parameters, #whole: &__vpart::Whole<#d>) -> __vpart::Checked<#output> {
+            #body
+        }
+    }
+}

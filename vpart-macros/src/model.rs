@@ -1,0 +1,136 @@
+//! A declaration that has passed every check.
+
+use crate::parse::Header;
+use proc_macro2::{Ident, TokenStream};
+use syn::{Expr, Field, Pat};
+
+/// The struct to define. It is emitted even after an error, so that its uses add no more.
+pub struct Item {
+    pub header: Header,
+    pub params: Option<Vec<Field>>,
+}
+
+pub struct Problem {
+    pub item: Item,
+    pub parts: Parts,
+    pub attributes: Attributes,
+    pub separability: Separability,
+    pub maximize: bool,
+    pub cost: Cost,
+    pub cost_type: syn::Type,
+    pub combines_worst: bool,
+    pub curvature: Option<Curvature>,
+    pub declared_symmetric: bool,
+    pub sizes: Sizes,
+    pub require: Option<Closure>,
+    pub agents: Option<Expr>,
+}
+
+pub enum Parts {
+    Constant(Expr),
+    RunTime(Expr),
+}
+
+pub struct Attributes {
+    pub count: Expr,
+    /// Empty if only the count was given.
+    pub names: Vec<Ident>,
+    pub are_types: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separability {
+    General,
+    Separable,
+    Complete,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Curvature {
+    Convex,
+    Concave,
+}
+
+pub enum Cost {
+    Shared(Box<Closure>),
+    /// In the order of the attributes.
+    PerAttribute(Vec<Closure>),
+}
+
+/// What a closure parameter stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Input {
+    Sums,
+    Size,
+    Part,
+    Attribute,
+    Total,
+    Agents,
+    Parts,
+}
+
+pub struct Closure {
+    pub inputs: Vec<(Input, Pat)>,
+    pub body: Expr,
+    /// The level at which it sees the sums.
+    pub level: Separability,
+    pub literal_indices: Vec<LiteralIndex>,
+}
+
+/// An index into an input that can be checked at compile time.
+pub struct LiteralIndex {
+    pub index: syn::LitInt,
+    /// Whether it picks a part, and not an attribute.
+    pub of_part: bool,
+    /// Whether it is evaluated only under some condition.
+    pub conditional: bool,
+}
+
+pub enum Sizes {
+    Shared(SizeSet),
+    /// The sets, and the whole list for errors to point at.
+    Listed(Vec<SizeSet>, TokenStream),
+    /// `[set; count]`.
+    Repeated(SizeSet, Box<Expr>),
+    Closure(Box<Closure>),
+}
+
+/// The alternatives of `a | b | c`.
+pub type SizeSet = Vec<SizeTerm>;
+
+pub enum SizeTerm {
+    Any,
+    Even,
+    Range(syn::ExprRange),
+    Value(Expr),
+}
+
+impl Closure {
+    pub fn reads(&self, input: Input) -> bool {
+        self.inputs.iter().any(|(asked, _)| *asked == input)
+    }
+}
+
+impl Problem {
+    pub fn cost_closures(&self) -> &[Closure] {
+        match &self.cost {
+            Cost::Shared(closure) => std::slice::from_ref(closure),
+            Cost::PerAttribute(closures) => closures,
+        }
+    }
+
+    /// The closures that see a partition.
+    pub fn closures(&self) -> impl Iterator<Item = &Closure> {
+        self.cost_closures().iter().chain(&self.require)
+    }
+
+    pub fn reads(&self, input: Input) -> bool {
+        self.closures().any(|closure| closure.reads(input))
+    }
+
+    /// Whether parts with the same size set are interchangeable.
+    pub fn is_symmetric(&self) -> bool {
+        (self.separability != Separability::General || self.declared_symmetric)
+            && !self.reads(Input::Part)
+    }
+}
