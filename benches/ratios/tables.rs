@@ -1,0 +1,66 @@
+//! The sums table against the same dynamic programme on a standard `HashSet`.
+
+use crate::measure::{in_turns, report};
+use fastrand::Rng;
+use std::collections::HashSet;
+use vpart::{Method, partition_problem};
+
+const MODULUS: i64 = 1_000_000_007;
+
+partition_problem! {
+    struct Rugged {
+        parts: 3,
+        attributes: 1,
+        params: { factor: [i64; 3] },
+        separability: general,
+        minimize: |x| {
+            let z = (0..3).map(|k| self.factor[k] * x[k][0]).sum::<i64>() % MODULUS;
+            (z * z + 966_697_655) % MODULUS
+        },
+    }
+}
+
+/// It drops the last part and grows one set, as vpart does, but finds no partition.
+fn on_hash_set(problem: &Rugged, values: &[i64]) -> i64 {
+    let mut states = HashSet::from([[0_i64; 2]]);
+    for value in values {
+        let before: Vec<_> = states.iter().copied().collect();
+        states.extend(before.iter().flat_map(|&[a, b]| [[a + value, b], [a, b + value]]));
+    }
+    let (total, [f, g, h]) = (values.iter().sum::<i64>(), problem.factor);
+    let cost = |&[a, b]: &[i64; 2]| {
+        let z = (f * a + g * b + h * (total - a - b)) % MODULUS;
+        (z * z + 966_697_655) % MODULUS
+    };
+    states.iter().map(cost).min().expect("the empty state is there")
+}
+
+fn compare(what: &str, agents: usize, largest: i64, method: Method) {
+    let mut rng = Rng::with_seed(2);
+    let mut values: Vec<i64> = (0..agents).map(|_| rng.i64(1..=largest)).collect();
+    // vpart takes small values first, so the baseline gets that help too.
+    values.sort_unstable();
+    let problem = Rugged { factor: std::array::from_fn(|_| rng.i64(1..MODULUS)) };
+    let ours = || problem.instance(&values).method(method).solve().expect("it fits").cost();
+    let [ours, baseline] = in_turns(3, [&ours, &|| on_hash_set(&problem, &values)]);
+    assert_eq!(ours.1, baseline.1);
+    report(what, ours.0, baseline.0);
+}
+
+pub fn dense() {
+    compare(
+        "dense table against HashSet (n = 100, p = 3, values to 50)",
+        100,
+        50,
+        Method::DenseTable,
+    );
+}
+
+pub fn hashed() {
+    compare(
+        "hashed table against HashSet (n = 15, p = 3, values to 10^6)",
+        15,
+        1_000_000,
+        Method::HashedTable,
+    );
+}
