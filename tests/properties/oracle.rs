@@ -8,6 +8,15 @@ use vpart::{Error, Method, Sizes};
 pub const METHODS: [Method; 4] =
     [Method::Enumeration, Method::DenseTable, Method::HashedTable, Method::TypesTable];
 
+/// The engines that need more than `METHODS` do: a curvature, or a budget.
+const SPECIALISTS: [Method; 5] = [
+    Method::ConvexFlow,
+    Method::Augmentation,
+    Method::SubsetSearch,
+    Method::Vertices,
+    Method::Pricing,
+];
+
 #[derive(Clone, Debug)]
 pub struct Case<const D: usize> {
     pub seed: u64,
@@ -214,7 +223,7 @@ impl Referee {
         let optimum = case.least(|assignment| Some(sign * cost(assignment)?));
         self.infeasible += usize::from(optimum.is_none());
         let mut rng = Rng::with_seed(case.seed);
-        for method in METHODS.map(Some).into_iter().chain([None]) {
+        for method in METHODS.into_iter().chain(SPECIALISTS).map(Some).chain([None]) {
             let scale = rng.u32(0..18);
             for cut_off in [None, Some(rng.u64(0..=1 << scale))] {
                 let setting = Setting { method, cut_off };

@@ -13,6 +13,24 @@ pub trait Cost: Number + PartialOrd + Debug + Display + Send + Sync + 'static {
 
     #[doc(hidden)]
     fn widen(self) -> Wide;
+
+    #[doc(hidden)]
+    fn to_f64(self) -> f64 {
+        match self.widen() {
+            Wide::Integer(value) => value as f64,
+            Wide::Real(value) => value,
+        }
+    }
+
+    /// The nearest cost. A real is rounded up or down as asked, and integers saturate.
+    #[doc(hidden)]
+    fn narrow(value: Wide, up: bool) -> Self;
+
+    /// A budget's limit, loosened so that the order in which floats are added cannot matter.
+    #[doc(hidden)]
+    fn with_allowance(self) -> Self {
+        self
+    }
 }
 
 /// A cost of any type, for code that is compiled once rather than per declaration.
@@ -22,7 +40,21 @@ pub enum Wide {
     Real(f64),
 }
 
+impl Wide {
+    fn rounded(self, up: bool) -> i128 {
+        match self {
+            Self::Integer(value) => value,
+            Self::Real(value) if up => libm::ceil(value) as i128,
+            Self::Real(value) => libm::floor(value) as i128,
+        }
+    }
+}
+
 impl Cost for i64 {
+    fn narrow(value: Wide, up: bool) -> Self {
+        value.rounded(up).clamp(Self::MIN.into(), Self::MAX.into()) as Self
+    }
+
     #[inline]
     fn widen(self) -> Wide {
         Wide::Integer(self.into())
@@ -30,6 +62,10 @@ impl Cost for i64 {
 }
 
 impl Cost for i128 {
+    fn narrow(value: Wide, up: bool) -> Self {
+        value.rounded(up)
+    }
+
     #[inline]
     fn widen(self) -> Wide {
         Wide::Integer(self)
@@ -37,6 +73,18 @@ impl Cost for i128 {
 }
 
 impl Cost for f64 {
+    fn narrow(value: Wide, _: bool) -> Self {
+        match value {
+            Wide::Integer(value) => value as f64,
+            Wide::Real(value) => value,
+        }
+    }
+
+    #[inline(always)]
+    fn with_allowance(self) -> Self {
+        if self.is_finite() { self + self.abs() * 1e-12 } else { self }
+    }
+
     #[inline(always)]
     fn is_nan(self) -> bool {
         f64::is_nan(self)

@@ -1,5 +1,6 @@
 //! The solve of a declaration with `agents`, entirely on the stack.
 
+use crate::audit;
 use crate::engines::enumeration::{self, Enumeration, Pick, STEPS_PER_NODE, two_parts};
 use crate::error::{Error, Why};
 use crate::input::Row;
@@ -18,7 +19,7 @@ pub const MAX_FIXED_AGENTS: usize = 4096;
 
 /// Exactly `N` rows, for `P` parts.
 #[derive(Clone, Debug)]
-pub struct FixedRows<const P: usize, const D: usize, const N: usize>([[i64; D]; N]);
+pub struct FixedRows<const P: usize, const D: usize, const N: usize>(pub(crate) [[i64; D]; N]);
 
 /// The instance of a declaration with `agents`.
 #[inline(always)]
@@ -70,6 +71,7 @@ where
     ) -> Result<FixedSolution<Pr::Cost, P, D, N>, Error> {
         let model = self.model(problem, settings)?;
         let sizes = FixedSizes::<P, N>::read(&model)?;
+        audit::fixed(&model, &self.0, &sizes)?;
         let mut best = None;
         let optimal = match self.search(&model, &sizes, &mut Meter::new(settings.limits), &mut best)
         {

@@ -15,9 +15,9 @@ use core::sync::atomic::AtomicBool;
 #[must_use = "an instance does nothing until it is solved"]
 #[derive(Debug)]
 pub struct Instance<'a, Pr, const D: usize, In = Rows<D>> {
-    problem: &'a Pr,
-    input: In,
-    settings: Settings<'a>,
+    pub(crate) problem: &'a Pr,
+    pub(crate) input: In,
+    pub(crate) settings: Settings<'a>,
 }
 
 /// The [`Instance`] of a declaration with `P` parts, `D` attributes and `agents: N`.

@@ -8,9 +8,11 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod audit;
 mod checked;
 mod cost;
 mod decimal;
+mod describe;
 mod engines;
 mod error;
 #[cfg(feature = "alloc")]
@@ -31,6 +33,7 @@ mod problem;
 mod sizes;
 mod solution;
 mod verify;
+mod workspace;
 
 pub use cost::Cost;
 pub use decimal::fixed;
@@ -47,6 +50,7 @@ pub use solution::{FixedSolution, Group, Groups, Solution};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::checked::{Fault, Guard, fallbacks, operands, receiver, update};
+    pub use crate::describe::*;
     pub use crate::inline::MAX_FIXED_AGENTS;
     pub use crate::named::base;
     #[cfg(feature = "alloc")]
@@ -57,6 +61,7 @@ pub mod __private {
     };
     pub use crate::sizes::constant::{ConstantSet, Span, span_of, sum_of_sizes};
     pub use crate::sizes::{Count, SizeSink, allow, allow_between, allow_even};
+    pub use crate::workspace::*;
 
     /// The ways into an [`Instance`](crate::Instance).
     pub mod entry {

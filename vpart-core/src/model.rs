@@ -1,9 +1,10 @@
 //! A problem bound to the totals of one input: how engines evaluate partitions.
 
-use crate::checked::Fault;
+use crate::checked::{Fault, Guard, Number};
+use crate::cost::Cost;
 use crate::error::{Error, Why};
 use crate::parts::{MAX_PARTS, PartCount};
-use crate::problem::{Problem, Whole};
+use crate::problem::{Problem, Whole, combine};
 use crate::sizes::SizeSink;
 
 type PerPart<Pr, T, const D: usize> = <<Pr as Problem<D>>::Parts as PartCount>::Array<T>;
@@ -14,7 +15,19 @@ pub(crate) struct State<Pr: Problem<D>, const D: usize> {
     pub sizes: PerPart<Pr, i64, D>,
 }
 
+impl<Pr: Problem<D>, const D: usize> Clone for State<Pr, D> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        Self { sums: self.sums.clone(), sizes: self.sizes.clone() }
+    }
+}
+
 impl<Pr: Problem<D>, const D: usize> State<Pr, D> {
+    #[inline(always)]
+    pub fn parts(&self) -> impl Iterator<Item = (&[i64; D], &i64)> {
+        self.sums.as_ref().iter().zip(self.sizes.as_ref())
+    }
+
     /// Puts `agents` copies of `row` into `part`, or takes them out if negative. The totals were
     /// checked, so wrapping gives the exact result.
     #[inline(always)]
@@ -26,9 +39,12 @@ impl<Pr: Problem<D>, const D: usize> State<Pr, D> {
     }
 }
 
-pub(crate) struct Model<'a, Pr, const D: usize> {
+pub(crate) struct Model<'a, Pr: Problem<D>, const D: usize> {
     pub problem: &'a Pr,
     pub whole: Whole<D>,
+    /// What the parts hold already. Every evaluation adds it, so an engine that places the other
+    /// agents need not know.
+    pub base: State<Pr, D>,
 }
 
 impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
@@ -46,7 +62,13 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
             expect_length("the `sizes` list", found, p as usize, "part")?;
         }
         let (mut n, mut total, mut magnitude) = (0_u128, [0_i64; D], 0_u64);
-        for (row, count) in rows.clone() {
+        for (index, (row, count)) in rows.clone().enumerate() {
+            if let Some((low, high)) = Pr::SHAPE.values
+                && let Some(&value) =
+                    row.iter().find(|value| count > 0 && !(low..=high).contains(value))
+            {
+                return Err(Why::OutsideValues { row: index, value, low, high }.into());
+            }
             n += u128::from(count);
             for (sum, &value) in total.iter_mut().zip(row) {
                 *sum = sum.wrapping_add(value.wrapping_mul(count as i64));
@@ -57,17 +79,22 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
         if u128::from(magnitude) * n as u128 > i64::MAX as u128 {
             check_extreme_sums(rows)?;
         }
-        Ok(Self { problem, whole: Whole { total, n, p: p as i64 } })
+        Ok(Self::with_empty_parts(problem, Whole { total, n, p: p as i64 }))
+    }
+
+    #[inline(always)]
+    pub fn with_empty_parts(problem: &'a Pr, whole: Whole<D>) -> Self {
+        let p = whole.p as usize;
+        Self {
+            problem,
+            whole,
+            base: State { sums: Pr::Parts::array(p, [0; D]), sizes: Pr::Parts::array(p, 0) },
+        }
     }
 
     #[inline(always)]
     pub fn parts(&self) -> usize {
         Pr::Parts::count(self.whole.p) as usize
-    }
-
-    #[inline(always)]
-    pub fn agents(&self) -> u64 {
-        self.whole.n as u64
     }
 
     /// The work that one evaluation of a whole partition stands for.
@@ -92,16 +119,72 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
         read.map_err(|fault| Why::ClauseFault { fault, clause: "sizes" }.into())
     }
 
+    #[inline(always)]
+    fn on_base(&self, k: usize, sums: &[i64; D], size: i64) -> ([i64; D], i64) {
+        let base = &self.base.sums.as_ref()[k];
+        (
+            core::array::from_fn(|i| sums[i].wrapping_add(base[i])),
+            size.wrapping_add(self.base.sizes.as_ref()[k]),
+        )
+    }
+
     /// Whether `require` holds in part `k`.
     #[inline(always)]
     pub fn allows(&self, k: usize, sums: &[i64; D], size: i64) -> Result<bool, Error> {
-        self.problem.allows(sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
+        if !Pr::SHAPE.has_require {
+            return Ok(true);
+        }
+        let (sums, size) = self.on_base(k, sums, size);
+        self.problem.allows(&sums, size, k, &self.whole).map_err(|fault| locate(fault, &sums))
     }
 
-    #[cfg(feature = "alloc")]
+    /// For a separable or completely separable cost.
     #[inline(always)]
     pub fn part_cost(&self, k: usize, sums: &[i64; D], size: i64) -> Result<Pr::Cost, Error> {
-        self.problem.part_cost(sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
+        let (sums, size) = self.on_base(k, sums, size);
+        self.problem.part_cost(&sums, size, k, &self.whole).map_err(|fault| locate(fault, &sums))
+    }
+
+    /// For a completely separable cost.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn term(&self, k: usize, i: usize, sum: i64) -> Result<Pr::Cost, Error> {
+        let sum = sum.wrapping_add(self.base.sums.as_ref()[k][i]);
+        self.problem.term(sum, k, i, &self.whole).map_err(|fault| locate(fault, &[sum]))
+    }
+
+    /// What part `k` spends of the budget.
+    #[inline(always)]
+    pub fn spend(&self, k: usize, sums: &[i64; D], size: i64) -> Result<Pr::Spend, Error> {
+        let (sums, size) = self.on_base(k, sums, size);
+        self.problem.spend(&sums, size, k, &self.whole).map_err(|fault| locate(fault, &sums))
+    }
+
+    /// The most that all parts may spend, with the allowance for rounding that an `f64` gets.
+    #[inline(always)]
+    pub fn spend_limit(&self) -> Result<Pr::Spend, Error> {
+        let limit = self.problem.spend_limit();
+        Ok(limit.map_err(|fault| Why::ClauseFault { fault, clause: "limit" })?.with_allowance())
+    }
+
+    /// What the parts spend together, if that passes the limit.
+    #[inline(always)]
+    pub fn overspend(&self, state: &State<Pr, D>) -> Result<Option<Pr::Spend>, Error> {
+        if !Pr::SHAPE.has_budget {
+            return Ok(None);
+        }
+        let (guard, mut spent) = (Guard::new(), Pr::Spend::ZERO);
+        for (k, (sums, &size)) in state.parts().enumerate() {
+            let sum = spent.add(self.spend(k, sums, size)?, &guard);
+            spent = guard.cost(sum).map_err(|fault| locate(fault, sums))?;
+        }
+        Ok((spent > self.spend_limit()?).then_some(spent))
+    }
+
+    /// Whether the budget holds, and `require` in the parts from `from` on.
+    #[inline(always)]
+    pub fn admits(&self, state: &State<Pr, D>, from: usize) -> Result<bool, Error> {
+        Ok(self.violation(state, from)?.is_none() && self.overspend(state)?.is_none())
     }
 
     /// The first part, from `from` on, in which `require` fails.
@@ -119,8 +202,21 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
 
     #[inline(always)]
     pub fn cost(&self, state: &State<Pr, D>) -> Result<Pr::Cost, Error> {
-        let cost = self.problem.cost(&state.sums, &state.sizes, &self.whole);
-        cost.map_err(|fault| locate(fault, state.sums.as_ref().as_flattened()))
+        if const { Pr::SHAPE.is_separable() } {
+            let (sums, sizes) = (state.sums.as_ref(), state.sizes.as_ref());
+            let mut cost = self.part_cost(0, &sums[0], sizes[0])?;
+            for k in 1..sums.len() {
+                let combined = combine(&Pr::SHAPE, cost, self.part_cost(k, &sums[k], sizes[k])?);
+                cost = combined.map_err(|fault| locate(fault, &sums[k]))?;
+            }
+            return Ok(cost);
+        }
+        let mut full = self.base.clone();
+        for (k, (sums, &size)) in state.parts().enumerate() {
+            (full.sums.as_mut()[k], full.sizes.as_mut()[k]) = self.on_base(k, sums, size);
+        }
+        let cost = self.problem.cost(&full.sums, &full.sizes, &self.whole);
+        cost.map_err(|fault| locate(fault, full.sums.as_ref().as_flattened()))
     }
 
     /// Whether `cost` is strictly better than `best`, or the first.

@@ -1,6 +1,6 @@
 //! Chooses the engine with the least estimated work among those that apply and fit in memory.
 
-use crate::engines::{enumeration, sums, types};
+use crate::engines::{budget, enumeration, sums, types, vertices};
 use crate::error::{Error, Why};
 use crate::heap::Run;
 use crate::instance::Settings;
@@ -9,8 +9,14 @@ use crate::plan::{Estimate, Method, Plan};
 use crate::presolve::Presolved;
 use crate::problem::{Problem, Separability};
 
-const CANDIDATES: [Method; 4] =
-    [Method::Enumeration, Method::DenseTable, Method::TypesTable, Method::HashedTable];
+const CANDIDATES: [Method; 6] = [
+    Method::Enumeration,
+    Method::DenseTable,
+    Method::TypesTable,
+    Method::HashedTable,
+    Method::Vertices,
+    Method::Pricing,
+];
 
 /// Estimating the other engines would take longer than this many steps.
 const NEGLIGIBLE_STEPS: f64 = 5e3;
@@ -25,6 +31,8 @@ pub(crate) enum Engine {
     Dense(sums::StateSpace),
     Hashed(sums::StateSpace),
     Types(types::Schedule),
+    Vertices,
+    Pricing,
 }
 
 pub(crate) fn choose(input: &Presolved, settings: &Settings<'_>) -> Result<(Plan, Engine), Error> {
@@ -62,6 +70,9 @@ fn prepare(method: Method, input: &Presolved) -> Result<(Estimate, Engine), &'st
         Method::DenseTable => sums::dense::prepare(input).map(|(e, s)| (e, Engine::Dense(s))),
         Method::HashedTable => sums::hashed::prepare(input).map(|(e, s)| (e, Engine::Hashed(s))),
         Method::TypesTable => types::prepare(input).map(|(e, s)| (e, Engine::Types(s))),
+        Method::Vertices => vertices::prepare(input).map(|e| (e, Engine::Vertices)),
+        Method::Pricing => budget::prepare(input).map(|e| (e, Engine::Pricing)),
+        _ => Err("a later version"),
     }
 }
 
@@ -71,6 +82,7 @@ fn strength(method: Method) -> &'static str {
         Method::DenseTable => "the sums lie in a range that is small against the partitions",
         Method::HashedTable => "the reachable sums are few and spread over a wide range",
         Method::TypesTable => "the cost is separable and the distinct rows are few",
+        _ => "",
     }
 }
 
@@ -85,6 +97,13 @@ impl Engine {
             Self::Enumeration => enumeration::solve(model, input, run),
             Self::Dense(space) => sums::dense::solve(model, input, space, run),
             Self::Hashed(space) => sums::hashed::solve(model, input, space, run),
+            Self::Vertices if const { vertices::applies(&Pr::SHAPE) } => {
+                vertices::solve(model, input, run)
+            }
+            Self::Pricing if const { budget::applies(&Pr::SHAPE) } => {
+                budget::solve(model, input, run)
+            }
+            Self::Vertices | Self::Pricing => unreachable!(),
             Self::Types(schedule) => {
                 if const { matches!(Pr::SHAPE.separability, Separability::General) } {
                     unreachable!("`prepare` offers the types table only for separable costs");

@@ -1,6 +1,6 @@
 //! The contract between a declaration and the engines.
 
-use crate::checked::{Fault, Guard};
+use crate::checked::{Fault, Guard, Number};
 use crate::cost::Cost;
 use crate::parts::PartCount;
 use crate::sizes::SizeSink;
@@ -33,10 +33,12 @@ pub enum Combine {
 pub enum Curvature {
     /// Nothing is known.
     Unknown,
-    /// Declared convex.
+    /// Convex.
     Convex,
-    /// Declared concave.
+    /// Concave.
     Concave,
+    /// Both.
+    Affine,
 }
 
 /// What the macro learned from a declaration.
@@ -48,20 +50,69 @@ pub struct Shape {
     pub separability: Separability,
     /// How terms make one cost.
     pub combine: Combine,
-    /// The declared curvature.
+    /// The declared or derived curvature.
     pub curvature: Curvature,
     /// Whether parts with the same size set are interchangeable.
     pub symmetric: bool,
-    /// Whether the cost or `require` asks for `size`.
+    /// Whether the cost, `require` or `spend` asks for `size`.
     pub reads_size: bool,
     /// Whether there is a `require` clause.
     pub has_require: bool,
+    /// Whether there is a `budget` clause.
+    pub has_budget: bool,
+    /// Whether the macro proved the curvature, so that it does not rest on the user's word.
+    pub curvature_is_derived: bool,
+    /// Whether the symmetry rests on the user's word.
+    pub symmetry_is_declared: bool,
+    /// The `values` clause, inclusive.
+    pub values: Option<(i64, i64)>,
     /// Whether the attributes are counts of types.
     pub counts_types: bool,
     /// The length of the `sizes` list, if that form was used.
     pub listed_sizes: Option<usize>,
     /// The attribute names, or none.
     pub names: &'static [&'static str],
+}
+
+impl Shape {
+    /// Whether the cost, as something to minimize, is convex.
+    pub const fn is_convex(&self) -> bool {
+        self.bends(!self.maximize)
+    }
+
+    /// Whether the cost, as something to minimize, is concave.
+    pub const fn is_concave(&self) -> bool {
+        self.bends(self.maximize)
+    }
+
+    const fn bends(&self, upwards: bool) -> bool {
+        match self.curvature {
+            Curvature::Unknown => false,
+            Curvature::Convex => upwards,
+            Curvature::Concave => !upwards,
+            Curvature::Affine => true,
+        }
+    }
+
+    /// Whether the cost is made of one term per part, or finer ones.
+    pub const fn is_separable(&self) -> bool {
+        !matches!(self.separability, Separability::General)
+    }
+
+    /// Whether the cost is made of one term per part and attribute.
+    pub const fn is_complete(&self) -> bool {
+        matches!(self.separability, Separability::Complete)
+    }
+
+    /// Whether the terms are added up.
+    pub const fn is_sum(&self) -> bool {
+        matches!(self.combine, Combine::Sum)
+    }
+
+    /// Whether anything but the sizes can make a partition inadmissible.
+    pub const fn has_conditions(&self) -> bool {
+        self.has_require || self.has_budget
+    }
 }
 
 /// The closure inputs that no partition changes.
@@ -75,11 +126,12 @@ pub struct Whole<const D: usize> {
     pub p: i64,
 }
 
-/// A declared problem. The macro writes the cost method that [`Shape::separability`] names, and
-/// the coarser ones follow from it.
+/// A declared problem. The macro writes the cost method that [`Shape::separability`] names.
 pub trait Problem<const D: usize> {
     /// The closure's return type.
     type Cost: Cost;
+    /// The return type of the budget's `spend`, or `i64` without one.
+    type Spend: Cost;
     /// Whether p is known at compile time.
     type Parts: PartCount;
     /// Engines branch on this constant, so those that cannot apply are never compiled.
@@ -95,6 +147,18 @@ pub trait Problem<const D: usize> {
     #[inline(always)]
     fn allows(&self, _: &[i64; D], _: i64, _: usize, _: &Whole<D>) -> Result<bool, Fault> {
         Ok(true)
+    }
+
+    /// What one part spends of the budget, given its sums, size and index.
+    #[inline(always)]
+    fn spend(&self, _: &[i64; D], _: i64, _: usize, _: &Whole<D>) -> Result<Self::Spend, Fault> {
+        Ok(Number::ZERO)
+    }
+
+    /// The budget's `limit`.
+    #[inline(always)]
+    fn spend_limit(&self) -> Result<Self::Spend, Fault> {
+        Ok(Number::ZERO)
     }
 
     /// The cost of one sum, given its part and attribute.
@@ -118,26 +182,19 @@ pub trait Problem<const D: usize> {
         Ok(cost)
     }
 
-    /// The cost of a partition, given the sums and size of every part.
-    #[inline(always)]
+    /// The general cost, given the sums and size of every part.
     fn cost(
         &self,
-        sums: &<Self::Parts as PartCount>::Array<[i64; D]>,
-        sizes: &<Self::Parts as PartCount>::Array<i64>,
-        whole: &Whole<D>,
+        _: &<Self::Parts as PartCount>::Array<[i64; D]>,
+        _: &<Self::Parts as PartCount>::Array<i64>,
+        _: &Whole<D>,
     ) -> Result<Self::Cost, Fault> {
-        let (sums, sizes) = (sums.as_ref(), sizes.as_ref());
-        let mut cost = self.part_cost(&sums[0], sizes[0], 0, whole)?;
-        for k in 1..sums.len() {
-            let part_cost = self.part_cost(&sums[k], sizes[k], k, whole)?;
-            cost = combine(&Self::SHAPE, cost, part_cost)?;
-        }
-        Ok(cost)
+        unreachable!("a separable cost is put together from its parts")
     }
 }
 
 #[inline(always)]
-fn combine<C: Cost>(shape: &Shape, a: C, b: C) -> Result<C, Fault> {
+pub(crate) fn combine<C: Cost>(shape: &Shape, a: C, b: C) -> Result<C, Fault> {
     match shape.combine {
         Combine::Sum => {
             let guard = Guard::new();

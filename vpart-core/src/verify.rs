@@ -1,6 +1,7 @@
 //! The one exit. It trusts neither presolve nor an engine: sums, sizes, admissibility and cost all
 //! come from the user's own rows and clauses.
 
+use crate::cost::Cost;
 use crate::error::{Error, Why};
 use crate::model::{Model, State, expect_length};
 use crate::problem::Problem;
@@ -67,6 +68,13 @@ impl<Pr: Problem<D>, const D: usize> Verified<Pr, D> {
         }
         if let Some(part) = model.violation(&state, 0)? {
             return Err(Why::BreaksRequire { part }.into());
+        }
+        if let Some(spent) = model.overspend(&state)? {
+            return Err(Why::OverBudget {
+                spent: spent.to_f64(),
+                limit: model.problem.spend_limit().map_or(f64::NAN, Cost::to_f64),
+            }
+            .into());
         }
         Ok(Self { cost: model.cost(&state)?, state })
     }

@@ -1,11 +1,15 @@
 //! The engines, one to a module and unaware of each other. An engine that returns `Ok` has
 //! finished: the best partition that it reported is optimal, and if it reported none, none exists.
 
+#[cfg(feature = "alloc")]
+pub(crate) mod budget;
 pub(crate) mod enumeration;
 #[cfg(feature = "alloc")]
 pub(crate) mod sums;
 #[cfg(feature = "alloc")]
 pub(crate) mod types;
+#[cfg(feature = "alloc")]
+pub(crate) mod vertices;
 
 /// The widest vector instructions that this CPU has; without `std`, those that the build assumes.
 #[cfg(feature = "alloc")]

@@ -40,7 +40,13 @@ pub enum Error {
         /// Whether the call was `best_effort`, which then found no admissible partition in time.
         best_effort: bool,
     },
-    /// A given partition breaks `sizes` or `require`.
+    /// The cost does not have the `curvature` that its declaration claims.
+    #[non_exhaustive]
+    Curvature {
+        /// The points that show it.
+        reason: Reason,
+    },
+    /// A given partition breaks `sizes`, `require` or `budget`.
     #[non_exhaustive]
     Inadmissible {
         /// The first rule that it breaks.
@@ -111,7 +117,9 @@ impl Display for Error {
         match self {
             Self::Infeasible { reason } => write!(f, "no admissible partition exists: {reason}"),
             Self::Overflow { reason } => write!(f, "overflow: {reason}"),
-            Self::Undefined { reason } | Self::Invalid { reason } => reason.fmt(f),
+            Self::Undefined { reason } | Self::Curvature { reason } | Self::Invalid { reason } => {
+                reason.fmt(f)
+            }
             Self::Inadmissible { reason } => write!(f, "the partition is not admissible: {reason}"),
             Self::Method { method, reason } => write!(
                 f,

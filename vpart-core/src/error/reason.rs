@@ -14,27 +14,100 @@ pub struct Reason(Why);
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub(crate) enum Why {
-    NoSize { part: usize, n: u64 },
-    TooFewAgents { least: u128, n: u64 },
-    TooManyAgents { most: u128, n: u64 },
-    SizeGaps { n: u64 },
+    NoSize {
+        part: usize,
+        n: u64,
+    },
+    TooFewAgents {
+        least: u128,
+        n: u64,
+    },
+    TooManyAgents {
+        most: u128,
+        n: u64,
+    },
+    SizeGaps {
+        n: u64,
+    },
     NothingMeetsRequire,
-    SumOverflow { attribute: usize, sum: i128 },
-    CountOverflow { n: u128 },
+    SumOverflow {
+        attribute: usize,
+        sum: i128,
+    },
+    CountOverflow {
+        n: u128,
+    },
     CostSpread,
-    DecimalOverflow { value: f64, places: u32 },
-    DecimalNotFinite { value: f64 },
-    CostFault { fault: Fault, sum: i64 },
-    ClauseFault { fault: Fault, clause: &'static str },
-    ForbiddenSize { part: usize, size: i64 },
-    BreaksRequire { part: usize },
-    PartCount { p: i128 },
-    Length { what: &'static str, found: usize, expected: usize, per: &'static str },
-    TooManyRows { limit: usize },
-    NoSuchPart { agent: usize, part: usize, p: usize },
-    CountMismatch { row: usize, placed: u128, count: u64 },
+    DecimalOverflow {
+        value: f64,
+        places: u32,
+    },
+    DecimalNotFinite {
+        value: f64,
+    },
+    CostFault {
+        fault: Fault,
+        sum: i64,
+    },
+    ClauseFault {
+        fault: Fault,
+        clause: &'static str,
+    },
+    ForbiddenSize {
+        part: usize,
+        size: i64,
+    },
+    BreaksRequire {
+        part: usize,
+    },
+    PartCount {
+        p: i128,
+    },
+    Length {
+        what: &'static str,
+        found: usize,
+        expected: usize,
+        per: &'static str,
+    },
+    TooManyRows {
+        limit: usize,
+    },
+    NoSuchPart {
+        agent: usize,
+        part: usize,
+        p: usize,
+    },
+    CountMismatch {
+        row: usize,
+        placed: u128,
+        count: u64,
+    },
     UnstableCost,
-    Needs { method: Method, what: &'static str },
+    OverBudget {
+        spent: f64,
+        limit: f64,
+    },
+    OutsideValues {
+        row: usize,
+        value: i64,
+        low: i64,
+        high: i64,
+    },
+    SmallWorkspace {
+        words: usize,
+        needed: usize,
+    },
+    Asymmetric {
+        parts: [usize; 2],
+        costs: [f64; 2],
+    },
+    /// The whole message, since the points that it shows have any number of coordinates.
+    #[cfg(feature = "alloc")]
+    Curvature(alloc::string::String),
+    Needs {
+        method: Method,
+        what: &'static str,
+    },
 }
 
 impl From<Why> for Error {
@@ -56,13 +129,20 @@ impl From<Why> for Error {
                 Fault::TooManyRanges => Self::Invalid { reason },
                 _ => Self::Undefined { reason },
             },
-            Why::ForbiddenSize { .. } | Why::BreaksRequire { .. } => Self::Inadmissible { reason },
+            Why::ForbiddenSize { .. } | Why::BreaksRequire { .. } | Why::OverBudget { .. } => {
+                Self::Inadmissible { reason }
+            }
+            #[cfg(feature = "alloc")]
+            Why::Curvature(_) => Self::Curvature { reason },
             Why::DecimalNotFinite { .. }
             | Why::PartCount { .. }
             | Why::Length { .. }
             | Why::TooManyRows { .. }
             | Why::NoSuchPart { .. }
             | Why::CountMismatch { .. }
+            | Why::OutsideValues { .. }
+            | Why::SmallWorkspace { .. }
+            | Why::Asymmetric { .. }
             | Why::UnstableCost => Self::Invalid { reason },
             Why::Needs { method, .. } => Self::Method { method, reason },
         }
@@ -90,7 +170,7 @@ impl Display for Reason {
                 "no choice of allowed sizes adds up to the {n} agents; close a gap in `sizes`"
             ),
             Why::NothingMeetsRequire => f.write_str(
-                "no partition meets both `sizes` and `require` in every part; loosen one of them",
+                "every partition with allowed sizes breaks `require` or `budget`; loosen one of them",
             ),
             Why::SumOverflow { attribute, sum } => write!(
                 f,
@@ -118,7 +198,7 @@ impl Display for Reason {
                 write!(f, "{value} is not a finite number; drop or fill in the missing value")
             }
             Why::CostFault { fault, sum } => {
-                let place = format_args!("the cost or `require`, where the largest sum is {sum},");
+                let place = format_args!("a closure, where the largest sum is {sum},");
                 describe(f, place, fault)
             }
             Why::ClauseFault { fault, clause } => describe(f, format_args!("`{clause}`"), fault),
@@ -147,6 +227,24 @@ impl Display for Reason {
                 "the cost gave two values for one partition; make it depend only on its inputs \
                  and on `params` that do not change",
             ),
+            Why::OverBudget { spent, limit } => write!(f, "the parts spend {spent} and the budget's limit is {limit}"),
+            Why::OutsideValues { row, value, low, high } => write!(
+                f,
+                "row {row} holds {value}, and `values` allows {low}..={high}; widen `values`, or \
+                 clamp the input"
+            ),
+            Why::SmallWorkspace { words, needed } => write!(
+                f,
+                "the workspace has {words} words and the table needs {needed}; size it with the \
+                 declaration's `WORKSPACE_WORDS`"
+            ),
+            Why::Asymmetric { parts: [a, b], costs: [before, after] } => write!(
+                f,
+                "exchanging parts {a} and {b} changes the cost from {before} to {after}; drop \
+                 `symmetric: true`"
+            ),
+            #[cfg(feature = "alloc")]
+            Why::Curvature(ref message) => f.write_str(message),
             Why::Needs { what, .. } => write!(f, "it needs {what}"),
         }
     }

@@ -48,7 +48,7 @@ impl Presolved {
                 counts.push(agents);
             }
         }
-        let (shape, agents) = (Pr::SHAPE, model.agents());
+        let (shape, agents) = (Pr::SHAPE, model.whole.n as u64);
         Ok((Self { shape, attributes: D, values, counts, agents, sizes }, kinds))
     }
 
@@ -70,6 +70,11 @@ impl Presolved {
         self.values.iter().copied().skip(attribute).step_by(self.attributes)
     }
 
+    /// One attribute, summed over the agents that are to be placed.
+    pub fn total(&self, attribute: usize) -> i64 {
+        self.column(attribute).zip(&self.counts).map(|(value, &count)| value * count as i64).sum()
+    }
+
     /// The largest unit in which every value of `attribute` is a whole distance from `origin`.
     pub fn unit(&self, attribute: usize, origin: i64) -> u64 {
         let mut unit = 0;
@@ -88,7 +93,7 @@ impl Presolved {
     }
 }
 
-fn gcd(mut a: u64, mut b: u64) -> u64 {
+pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
     while b != 0 {
         (a, b) = (b, a % b);
     }

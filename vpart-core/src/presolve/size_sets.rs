@@ -20,7 +20,7 @@ pub(crate) struct SizeSets {
 
 impl SizeSets {
     pub fn read<Pr: Problem<D>, const D: usize>(model: &Model<'_, Pr, D>) -> Result<Self, Error> {
-        Self::new(model.parts(), model.agents(), Pr::SHAPE.symmetric, &mut |k| {
+        Self::new(model.parts(), model.whole.n as u64, Pr::SHAPE.symmetric, &mut |k| {
             let mut set = Sizes::default();
             model.read_sizes(k, &mut set).map(|()| set)
         })

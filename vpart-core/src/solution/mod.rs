@@ -3,6 +3,8 @@
 mod display;
 mod groups;
 mod storage;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use groups::{Group, Groups};
 pub(crate) use storage::{Heap, Inline, Storage};

@@ -30,6 +30,7 @@ pub(super) fn implementation(
     });
     let contents = quote! {
         type Cost = #cost_type;
+        type Spend = __vpart::i64;
         type Parts = #part_count;
         const SHAPE: __vpart::Shape = #shape;
 
@@ -71,6 +72,7 @@ fn shape(expansion: &Expansion<'_>) -> TokenStream {
     let (maximize, symmetric) = (problem.maximize, problem.is_symmetric());
     let (reads_size, has_require) = (problem.reads(Input::Size), problem.require.is_some());
     let (counts_types, listed_sizes) = (problem.attributes.are_types, sizes::listed(expansion));
+    let symmetry_is_declared = problem.declared_symmetric;
     let names = problem.attributes.names.iter().map(|name| name.unraw().to_string());
     quote! {
         __vpart::Shape {
@@ -82,6 +84,10 @@ fn shape(expansion: &Expansion<'_>) -> TokenStream {
             reads_size: #reads_size,
             has_require: #has_require,
             counts_types: #counts_types,
+            has_budget: false,
+            curvature_is_derived: false,
+            symmetry_is_declared: #symmetry_is_declared,
+            values: ::core::option::Option::None,
             listed_sizes: #listed_sizes,
             names: &[#(#names),*],
         }

@@ -76,7 +76,7 @@ impl<Pr: Problem<D>, const D: usize, F: Fn(usize, u64) -> bool> Enumeration<'_, 
                     continue;
                 }
                 if (self.allows_size)(last, state.sizes.as_ref()[last] as u64)
-                    && model.violation(&state, last)?.is_none()
+                    && model.admits(&state, last)?
                 {
                     meter.spend(model.steps_per_cost())?;
                     let cost = model.cost(&state)?;

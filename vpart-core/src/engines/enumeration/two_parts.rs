@@ -54,7 +54,7 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
     best: &mut Option<(Pr::Cost, u64)>,
 ) -> Result<(), Error> {
     let total = model.whole.total.map(|sum| i64::from(sum as i32));
-    let model = Model { problem: model.problem, whole: Whole { total, n: N as i64, p: 2 } };
+    let model = Model::with_empty_parts(model.problem, Whole { total, n: N as i64, p: 2 });
     let plus = |sums: [i32; D], row: &[i64; D], sign: i32| -> [i32; D] {
         core::array::from_fn(|i| sums[i].wrapping_add(sign.wrapping_mul(row[i] as i32)))
     };
@@ -84,7 +84,7 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
                     state.sums.as_mut()[0][i] = sum.into();
                     state.sums.as_mut()[1][i] = total[i] - i64::from(sum);
                 }
-                if model.violation(&state, 0)?.is_none() {
+                if model.admits(&state, 0)? {
                     let cost = model.cost(&state)?;
                     if Model::<Pr, D>::improves(cost, best.map(|(cost, _)| cost)) {
                         *best = Some((cost, members | u64::from(subset)));

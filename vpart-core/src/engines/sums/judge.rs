@@ -10,6 +10,7 @@ pub(super) struct Judge<'a, Pr: Problem<D>, const D: usize> {
     model: &'a Model<'a, Pr, D>,
     input: &'a Presolved,
     space: &'a StateSpace,
+    total: [i64; D],
     pub state: State<Pr, D>,
     pub best: Option<Pr::Cost>,
 }
@@ -22,14 +23,21 @@ impl<'a, Pr: Problem<D>, const D: usize> Judge<'a, Pr, D> {
         space: &'a StateSpace,
         best: Option<Pr::Cost>,
     ) -> Self {
-        Self { model, input, space, state: model.empty_state(), best }
+        Self {
+            model,
+            input,
+            space,
+            total: core::array::from_fn(|i| input.total(i)),
+            state: model.empty_state(),
+            best,
+        }
     }
 
     /// Sets the state. Arithmetic wraps, since only the sums of reachable states have to fit.
     #[inline(always)]
     pub fn decode(&mut self, coordinates: &[i64]) {
         let (sums, sizes) = (self.state.sums.as_mut(), self.state.sizes.as_mut());
-        let (mut rest, mut unplaced) = (self.model.whole.total, self.model.whole.n);
+        let (mut rest, mut unplaced) = (self.total, self.input.agents as i64);
         // The size axes come last, and the sums need them.
         for (axis, &coordinate) in self.space.axes.iter().zip(coordinates).rev() {
             match axis.measure {
@@ -52,7 +60,7 @@ impl<'a, Pr: Problem<D>, const D: usize> Judge<'a, Pr, D> {
     /// Evaluates the state, whose size axes must be admissible, and says whether it is a new best.
     #[inline(always)]
     pub fn consider(&mut self) -> Result<bool, Error> {
-        if !self.derive_sizes() || self.model.violation(&self.state, 0)?.is_some() {
+        if !self.derive_sizes() || !self.model.admits(&self.state, 0)? {
             return Ok(false);
         }
         let cost = self.model.cost(&self.state)?;

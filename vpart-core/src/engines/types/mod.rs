@@ -12,19 +12,22 @@ pub(crate) use schedule::Schedule;
 
 use crate::cost::Cost;
 use crate::error::{Error, Why};
-use crate::heap::{Run, Share};
+use crate::heap::Run;
 use crate::meter::Meter;
 use crate::model::Model;
 use crate::plan::{Estimate, Method};
 use crate::presolve::Presolved;
-use crate::problem::{Problem, Separability};
+use crate::problem::Problem;
 use alloc::vec::Vec;
 use grid::Walk;
 use scores::Tabulated;
 
 pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, Schedule), &'static str> {
-    if input.shape.separability == Separability::General {
+    if !input.shape.is_separable() {
         return Err("a separable or completely separable cost");
+    }
+    if input.shape.has_budget {
+        return Err("a declaration without `budget`");
     }
     if input.parts() < 2 {
         return Err("at least two parts");
@@ -50,12 +53,7 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     let Some(shares) = scores::solve(&Pr::SHAPE, schedule, tabulated, &mut run.meter)? else {
         return Ok(());
     };
-    let mut state = model.empty_state();
-    for &Share { kind, part, agents } in &shares {
-        state.add(part, &input.rows()[kind], agents as i64);
-    }
-    run.best.replace(model.cost(&state)?, shares, Method::TypesTable);
-    Ok(())
+    run.offer(model, input, &shares, Method::TypesTable).map(drop)
 }
 
 /// The cost of every load that part `k` may take.
