@@ -35,16 +35,21 @@ mod solution;
 mod verify;
 mod workspace;
 
-pub use cost::Cost;
-pub use decimal::fixed;
-pub use error::{Error, Limit, Reason};
-pub use input::Row;
-#[cfg(feature = "alloc")]
-pub use input::{CountedRow, TypeCounts};
-pub use instance::{FixedInstance, Instance};
-pub use plan::{Method, Plan};
-pub use sizes::{SizeSet, Sizes};
-pub use solution::{FixedSolution, Group, Groups, Solution};
+pub use api::*;
+
+/// What `vpart` re-exports.
+pub mod api {
+    pub use crate::cost::Cost;
+    pub use crate::decimal::fixed;
+    pub use crate::error::{Error, Limit, Reason};
+    pub use crate::input::Row;
+    #[cfg(feature = "alloc")]
+    pub use crate::input::{CountedRow, TypeCounts};
+    pub use crate::instance::{FixedInstance, Instance};
+    pub use crate::plan::{Method, Plan};
+    pub use crate::sizes::{SizeSet, Sizes};
+    pub use crate::solution::{FixedSolution, Group, Groups, Solution};
+}
 
 /// What generated code calls.
 #[doc(hidden)]
@@ -63,7 +68,7 @@ pub mod __private {
     pub use crate::sizes::{Count, SizeSink, allow, allow_between, allow_even};
     pub use crate::workspace::*;
 
-    /// The ways into an [`Instance`](crate::Instance).
+    /// The ways into an [`Instance`](crate::api::Instance).
     pub mod entry {
         #[cfg(feature = "alloc")]
         pub use crate::heap::{counted, evaluate_rows, evaluate_types, rows, types};
