@@ -9,7 +9,7 @@ impl<C: Cost, const D: usize, S: Storage<D>> Display for Solution<C, D, S> {
         let (sums, sizes) = (self.sums(), self.sizes());
         let part_width = width("part".len(), [sums.len() as i64 - 1]);
         let size_width = width("size".len(), sizes.iter().map(|&size| size as i64));
-        let heading_widths: [usize; D] = core::array::from_fn(|i| match self.names.get(i) {
+        let heading_widths: [usize; D] = core::array::from_fn(|i| match self.name(i) {
             Some(name) => name.chars().count(),
             None => "x[]".len() + width(0, [i as i64]),
         });
@@ -19,7 +19,7 @@ impl<C: Cost, const D: usize, S: Storage<D>> Display for Solution<C, D, S> {
         write!(f, "{:>part_width$}  {:>size_width$}", "part", "size")?;
         for i in 0..D {
             write!(f, "  {:1$}", "", widths[i] - heading_widths[i])?;
-            match self.names.get(i) {
+            match self.name(i) {
                 Some(name) => f.write_str(name)?,
                 None => write!(f, "x[{i}]")?,
             }

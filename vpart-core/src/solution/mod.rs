@@ -16,7 +16,10 @@ use crate::plan::Method;
 ///
 /// `C` is the cost type and `D` the number of attributes. Leave `S` to its default, or use
 /// [`FixedSolution`] for a declaration with `agents`. `Display` prints a table of the parts.
-#[derive(Clone, Debug, PartialEq)]
+/// Equality ignores the names of the attributes.
+///
+/// With the `serde` feature a solution can be stored and read back, in a versioned format.
+#[derive(Clone, Debug)]
 pub struct Solution<C, const D: usize, S = Heap<D>> {
     pub(crate) cost: C,
     pub(crate) bound: Option<C>,
@@ -31,7 +34,18 @@ pub struct Solution<C, const D: usize, S = Heap<D>> {
 pub type FixedSolution<C, const P: usize, const D: usize, const N: usize> =
     Solution<C, D, Inline<P, D, N>>;
 
+impl<C: PartialEq, const D: usize, S: PartialEq> PartialEq for Solution<C, D, S> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.cost, &self.bound, self.optimal, self.method, &self.storage)
+            == (&other.cost, &other.bound, other.optimal, other.method, &other.storage)
+    }
+}
+
 impl<C: Cost, const D: usize, S: Storage<D>> Solution<C, D, S> {
+    fn name(&self, attribute: usize) -> Option<&str> {
+        self.names.get(attribute).copied().or_else(|| self.storage.stored_name(attribute))
+    }
+
     /// The cost of the partition, recomputed from the input.
     pub fn cost(&self) -> C {
         self.cost

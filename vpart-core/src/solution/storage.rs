@@ -1,7 +1,7 @@
 //! Where a solution keeps its partition.
 
 #[cfg(feature = "alloc")]
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 
 /// Which agents are in which part.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,11 @@ pub trait Storage<const D: usize> {
     fn membership(&self) -> Membership<'_> {
         Membership::Assignment(self.assignment())
     }
+
+    /// A solution that was read back has no declaration to borrow the names from.
+    fn stored_name(&self, _attribute: usize) -> Option<&str> {
+        None
+    }
 }
 
 /// A partition of any size. The type exists without `alloc` only to be a default parameter.
@@ -42,7 +47,39 @@ pub struct Heap<const D: usize> {
     #[cfg(feature = "alloc")]
     pub(crate) sums: Vec<[i64; D]>,
     #[cfg(feature = "alloc")]
-    pub(crate) sizes: Vec<u64>,
+    pub(crate) sizes: Margins,
+}
+
+/// What a table shows around the sums: the size of each part, and the names of the attributes if
+/// the solution owns them. A solve collects it from the sizes.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Debug)]
+pub(crate) struct Margins {
+    pub sizes: Vec<u64>,
+    pub names: Vec<String>,
+}
+
+#[cfg(feature = "alloc")]
+impl FromIterator<u64> for Margins {
+    fn from_iter<I: IntoIterator<Item = u64>>(sizes: I) -> Self {
+        Self { sizes: sizes.into_iter().collect(), names: Vec::new() }
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl PartialEq for Margins {
+    fn eq(&self, other: &Self) -> bool {
+        self.sizes == other.sizes
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl core::ops::Deref for Margins {
+    type Target = [u64];
+
+    fn deref(&self) -> &[u64] {
+        &self.sizes
+    }
 }
 
 /// A partition of `N` agents into `P` parts.
@@ -79,6 +116,10 @@ impl<const D: usize> Storage<D> for Heap<D> {
         } else {
             Membership::Counts(&self.counts)
         }
+    }
+
+    fn stored_name(&self, attribute: usize) -> Option<&str> {
+        self.sizes.names.get(attribute).map(String::as_str)
     }
 }
 
