@@ -1,4 +1,19 @@
-//! The place of the vertices engine in the planner.
+//! Section 4: a concave cost is least at a vertex of the polytope of the parts' sizes and sums, so
+//! only partitions that hyperplanes cut out need to be tried.
+//!
+//! The cost is evaluated only inside the convex hull of what a part can hold, because nothing is
+//! promised about it elsewhere.
+
+mod descent;
+mod load;
+mod restarts;
+mod route;
+mod runs;
+mod search;
+mod shapes;
+mod subset;
+mod sweep;
+mod two_parts;
 
 use crate::error::Error;
 use crate::heap::Run;
@@ -6,19 +21,49 @@ use crate::model::Model;
 use crate::plan::Estimate;
 use crate::presolve::Presolved;
 use crate::problem::{Problem, Shape};
+use restarts::Restarts;
+use route::Route;
+use shapes::Shapes;
+
+/// The share of a proof's estimated work that goes into good partitions first, in case a limit
+/// cuts the proof short.
+const WARM_UP_SHARE: f64 = 1.0 / 32.0;
+const MOST_WARM_UP_STEPS: f64 = 1e9;
 
 pub(crate) const fn applies(shape: &Shape) -> bool {
     shape.is_concave() && shape.is_sum() && !shape.has_conditions()
 }
 
-pub(crate) fn prepare(_: &Presolved) -> Result<Estimate, &'static str> {
-    Err("a later version")
+pub(crate) fn prepare(input: &Presolved) -> Result<Estimate, &'static str> {
+    if !input.shape.is_concave() {
+        return Err("`curvature: concave` with `minimize`, or `curvature: convex` with `maximize`");
+    }
+    if !applies(&input.shape) {
+        return Err("a declaration without `require`, `budget` or `combine: max` or `min`");
+    }
+    Ok(route::choose(input).1)
 }
 
 pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    _: &Model<'_, Pr, D>,
-    _: &Presolved,
-    _: &mut Run<'_, Pr::Cost>,
+    model: &Model<'_, Pr, D>,
+    input: &Presolved,
+    run: &mut Run<'_, Pr::Cost>,
 ) -> Result<(), Error> {
-    unreachable!("`prepare` never offers it")
+    let Some(shapes) = Shapes::new(input, &mut run.meter)? else { return Ok(()) };
+    let (route, estimate) = route::choose(input);
+    let mut restarts = Restarts::new(model, input, &shapes, run)?;
+    let proof_steps = match route {
+        Route::Search => search::likely_steps(input, estimate.steps),
+        _ => estimate.steps,
+    };
+    restarts.improve((proof_steps * WARM_UP_SHARE).min(MOST_WARM_UP_STEPS), run)?;
+    match route {
+        Route::Only => Ok(()),
+        Route::Runs(axis, walk) if const { D <= 2 } => {
+            runs::solve(model, input, &shapes, axis, walk, run)
+        }
+        Route::Runs(..) => unreachable!("agents with more attributes have no order"),
+        Route::TwoParts => two_parts::solve(model, input, &shapes, run),
+        Route::Search => search::solve(model, input, &shapes, estimate.steps, &mut restarts, run),
+    }
 }

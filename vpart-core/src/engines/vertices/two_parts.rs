@@ -1,0 +1,64 @@
+//! Two parts: the first is the best subset of all agents, and the second is the rest.
+
+use super::load::{Load, with_part};
+use super::shapes::{Shapes, sizes_matter};
+use super::subset::Pool;
+use crate::error::Error;
+use crate::heap::{Run, Share};
+use crate::model::Model;
+use crate::plan::Method;
+use crate::presolve::Presolved;
+use crate::problem::Problem;
+use alloc::vec::Vec;
+
+pub(super) fn solve<Pr: Problem<D>, const D: usize>(
+    model: &Model<'_, Pr, D>,
+    input: &Presolved,
+    shapes: &Shapes,
+    run: &mut Run<'_, Pr::Cost>,
+) -> Result<(), Error> {
+    let pool = Pool {
+        units: &Load::units(input),
+        counts: &input.counts,
+        base: Load::EMPTY,
+        sizes: shapes.set(0),
+        sizes_matter: sizes_matter(input),
+        is_mirrored: shapes.classes.len() == 1,
+    };
+    let sums = core::array::from_fn(|i| input.total(i));
+    let everyone = Load { sums, size: input.agents as i64, price: 0 };
+    let (mut best, mut record, mut state) = (run.best.cost(), None, model.empty_state());
+    let outcome = pool.search(
+        &mut run.meter,
+        &mut record,
+        #[inline(always)]
+        |first| {
+            let second = everyone - *first;
+            let cost = if const { Pr::SHAPE.is_separable() } {
+                with_part(model, model.part_cost(0, &first.sums, first.size)?, 1, &second)?
+            } else {
+                state.sums.as_mut().copy_from_slice(&[first.sums, second.sums]);
+                state.sizes.as_mut().copy_from_slice(&[first.size, second.size]);
+                model.cost(&state)?
+            };
+            let is_record = Model::<Pr, D>::improves(cost, best);
+            if is_record {
+                best = Some(cost);
+            }
+            Ok(is_record)
+        },
+    );
+    if let Some(amounts) = record {
+        run.offer(model, input, &split(&input.counts, &amounts), Method::Vertices)?;
+    }
+    outcome
+}
+
+/// `amounts` of each kind in part 0, and the rest in part 1.
+pub(super) fn split(counts: &[u64], amounts: &[u64]) -> Vec<Share> {
+    let both = |(kind, (&count, &agents))| {
+        [Share { kind, part: 0, agents }, Share { kind, part: 1, agents: count - agents }]
+    };
+    let shares = counts.iter().zip(amounts).enumerate().flat_map(both);
+    shares.filter(|share| share.agents > 0).collect()
+}
