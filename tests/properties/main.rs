@@ -2,7 +2,9 @@
 
 mod budget;
 mod concave;
+mod convex;
 mod fixed;
 mod large;
+mod links;
 mod oracle;
 mod unstructured;

@@ -3,6 +3,10 @@
 use crate::checked::Number;
 use core::fmt::{Debug, Display};
 
+/// A search drops what cannot beat a real cost by more than this share of it.
+#[cfg(feature = "alloc")]
+pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-12;
+
 /// A type that a cost closure may return: `i64`, `i128` or `f64`.
 #[diagnostic::on_unimplemented(message = "a cost is `i64`, `i128` or `f64`, not `{Self}`")]
 pub trait Cost: Number + PartialOrd + Debug + Display + Send + Sync + 'static {

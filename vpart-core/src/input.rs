@@ -1,5 +1,6 @@
 //! What the solve methods accept.
 
+use crate::instance::Start;
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
@@ -92,5 +93,34 @@ type_counts!([u64; T], [u64], Vec<u64>);
 impl<C: TypeCounts<T> + ?Sized, const T: usize> TypeCounts<T> for &C {
     fn counts(&self) -> &[u64] {
         (**self).counts()
+    }
+}
+
+/// An entry of a given partition: for plain rows an agent's part as `usize`, and for counted and
+/// type input one part's counts as `Vec<u64>` or `[u64; T]`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither a `usize` part nor a list of `u64` counts"
+)]
+pub trait Placed: Sized {
+    #[doc(hidden)]
+    fn start(partition: &[Self]) -> Start<'_>;
+}
+
+impl Placed for usize {
+    fn start(partition: &[Self]) -> Start<'_> {
+        Start::Assignment(partition)
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl Placed for Vec<u64> {
+    fn start(partition: &[Self]) -> Start<'_> {
+        Start::Counts(partition)
+    }
+}
+
+impl<const T: usize> Placed for [u64; T] {
+    fn start(partition: &[Self]) -> Start<'_> {
+        Start::Table { counts: partition.as_flattened(), width: T }
     }
 }

@@ -2,22 +2,26 @@
 
 use crate::error::Error;
 use crate::inline::FixedRows;
+use crate::input::Placed;
+use crate::links::Link;
 use crate::meter::Limits;
 use crate::plan::{Method, Plan};
 use crate::problem::Problem;
+use crate::progress::{Board, Callback, Listener, Progress};
 use crate::solution::Solution;
 use core::sync::atomic::AtomicBool;
 
 /// A problem with its input and settings, from a declared struct's `instance` or `counted`.
 ///
-/// `Pr` is the declared struct and `D` its number of attributes. Leave `In` to its default, or use
+/// `Pr` is the declared struct and `D` its number of attributes. Leave `In` and `L` to their defaults, or use
 /// [`FixedInstance`] for a declaration with `agents`.
 #[must_use = "an instance does nothing until it is solved"]
 #[derive(Debug)]
-pub struct Instance<'a, Pr, const D: usize, In = Rows<D>> {
+pub struct Instance<'a, Pr, const D: usize, In = Rows<D>, L = ()> {
     pub(crate) problem: &'a Pr,
     pub(crate) input: In,
     pub(crate) settings: Settings<'a>,
+    pub(crate) listener: L,
 }
 
 /// The [`Instance`] of a declaration with `P` parts, `D` attributes and `agents: N`.
@@ -32,6 +36,19 @@ pub struct Rows<const D: usize>(#[cfg(feature = "alloc")] pub(crate) crate::heap
 pub struct Settings<'a> {
     pub(crate) limits: Limits<'a>,
     pub(crate) method: Option<Method>,
+    pub(crate) start: Option<Start<'a>>,
+}
+
+/// A partition to improve, as the caller gave it.
+#[derive(Clone, Copy, Debug)]
+pub enum Start<'a> {
+    Assignment(&'a [usize]),
+    #[cfg(feature = "alloc")]
+    Counts(&'a [alloc::vec::Vec<u64>]),
+    Table {
+        counts: &'a [u64],
+        width: usize,
+    },
 }
 
 /// What the caller will accept.
@@ -45,6 +62,8 @@ pub enum Goal {
 pub trait Input<Pr: Problem<D>, const D: usize> {
     type Storage;
 
+    fn link(&mut self, link: Link);
+
     fn plan(&self, problem: &Pr, settings: &Settings<'_>) -> Result<Plan, Error>;
 
     fn solve(
@@ -52,13 +71,54 @@ pub trait Input<Pr: Problem<D>, const D: usize> {
         problem: &Pr,
         settings: &Settings<'_>,
         goal: Goal,
+        board: Option<&Board<'_, Pr::Cost>>,
     ) -> Result<Solution<Pr::Cost, D, Self::Storage>, Error>;
 }
 
 impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>> Instance<'a, Pr, D, In> {
     #[inline(always)]
     pub(crate) fn new(problem: &'a Pr, input: In) -> Self {
-        Self { problem, input, settings: Settings::default() }
+        Self { problem, input, settings: Settings::default(), listener: () }
+    }
+
+    /// Calls `callback` when the best cost or the bound changes, every few milliseconds in between,
+    /// and once with the result. It runs on the solving thread, so it should be quick.
+    pub fn on_progress<F: FnMut(&Progress<Pr::Cost>)>(
+        self,
+        callback: F,
+    ) -> Instance<'a, Pr, D, In, Callback<F>> {
+        let Self { problem, input, settings, listener: () } = self;
+        Instance { problem, input, settings, listener: Callback(callback.into()) }
+    }
+}
+
+impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>, L: Listener<Pr::Cost>>
+    Instance<'a, Pr, D, In, L>
+{
+    /// Puts `agent` into `part`. Both count from 0, and with counted or type input the agents are
+    /// numbered through the rows in order.
+    pub fn pin(mut self, agent: usize, part: usize) -> Self {
+        self.input.link(Link::Pin { agent, part });
+        self
+    }
+
+    /// Keeps two agents in the same part.
+    pub fn together(mut self, agent: usize, other: usize) -> Self {
+        self.input.link(Link::Together(agent, other));
+        self
+    }
+
+    /// Keeps two agents in different parts.
+    pub fn apart(mut self, agent: usize, other: usize) -> Self {
+        self.input.link(Link::Apart(agent, other));
+        self
+    }
+
+    /// Starts from an admissible partition, such as an earlier solution's `assignment` or `counts`.
+    /// The result is never worse.
+    pub fn start_from(mut self, partition: &'a [impl Placed]) -> Self {
+        self.settings.start = Some(Placed::start(partition));
+        self
     }
 
     /// Ends the solve after this long. The default is 60 seconds.
@@ -94,7 +154,8 @@ impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>> Instance<'a, Pr, D, I
         self
     }
 
-    /// Says which engine [`solve`](Self::solve) would run, why, and with how much memory.
+    /// Says which engine [`solve`](Self::solve) would run first, why, and with how much memory. A
+    /// search that finds no proof soon hands over to a table, if one fits.
     ///
     /// # Errors
     ///
@@ -111,7 +172,7 @@ impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>> Instance<'a, Pr, D, I
     /// is admissible, and the others for bad input.
     #[inline(always)]
     pub fn solve(&self) -> Result<Solution<Pr::Cost, D, In::Storage>, Error> {
-        self.input.solve(self.problem, &self.settings, Goal::Proof)
+        self.run(Goal::Proof)
     }
 
     /// Returns the best admissible partition found within the limits.
@@ -123,7 +184,17 @@ impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>> Instance<'a, Pr, D, I
     /// admissible partition.
     #[inline(always)]
     pub fn best_effort(&self) -> Result<Solution<Pr::Cost, D, In::Storage>, Error> {
-        let solution = self.input.solve(self.problem, &self.settings, Goal::BestEffort);
-        solution.map_err(Error::without_partition)
+        self.run(Goal::BestEffort).map_err(Error::without_partition)
+    }
+
+    #[inline(always)]
+    fn run(&self, goal: Goal) -> Result<Solution<Pr::Cost, D, In::Storage>, Error> {
+        let hear = |progress: &Progress<Pr::Cost>| self.listener.hear(progress);
+        self.input.solve(
+            self.problem,
+            &self.settings,
+            goal,
+            L::LISTENS.then(|| Board::new(&hear)).as_ref(),
+        )
     }
 }

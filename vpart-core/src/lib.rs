@@ -20,6 +20,8 @@ mod heap;
 mod inline;
 mod input;
 mod instance;
+mod integer;
+mod links;
 mod meter;
 mod model;
 mod named;
@@ -30,6 +32,7 @@ mod planner;
 #[cfg(feature = "alloc")]
 mod presolve;
 mod problem;
+mod progress;
 mod sizes;
 mod solution;
 mod verify;
@@ -42,11 +45,12 @@ pub mod api {
     pub use crate::cost::Cost;
     pub use crate::decimal::fixed;
     pub use crate::error::{Error, Limit, Reason};
-    pub use crate::input::Row;
     #[cfg(feature = "alloc")]
     pub use crate::input::{CountedRow, TypeCounts};
+    pub use crate::input::{Placed, Row};
     pub use crate::instance::{FixedInstance, Instance};
     pub use crate::plan::{Method, Plan};
+    pub use crate::progress::Progress;
     pub use crate::sizes::{SizeSet, Sizes};
     pub use crate::solution::{FixedSolution, Group, Groups, Solution};
 }

@@ -1,6 +1,7 @@
 //! The limits on a solve, and the meter that enforces them.
 
 use crate::error::Limit;
+use crate::progress::{Board, Effort, Observer};
 use core::sync::atomic::{AtomicBool, Ordering};
 #[cfg(feature = "alloc")]
 use core::time::Duration;
@@ -39,6 +40,9 @@ pub(crate) struct Meter<'a> {
     limits: Limits<'a>,
     spent: u64,
     next_check: u64,
+    /// The work limit, or the end of the slice of it that is being worked on.
+    last_step: u64,
+    observer: Option<&'a dyn Observer>,
     #[cfg(feature = "std")]
     started: Option<Instant>,
 }
@@ -52,10 +56,41 @@ impl<'a> Meter<'a> {
         Self {
             limits,
             spent: 0,
+            last_step: limits.work,
+            observer: None,
             next_check: if cancelled { 0 } else { limits.work.min(STEPS_BETWEEN_CHECKS) },
             #[cfg(feature = "std")]
             started: None,
         }
+    }
+
+    #[inline(always)]
+    pub fn observed_by<C: Copy + PartialEq>(mut self, board: Option<&'a Board<'a, C>>) -> Self {
+        if let Some(board) = board {
+            self.observer = Some(board);
+            #[cfg(feature = "std")]
+            self.started.get_or_insert_with(Instant::now);
+        }
+        self
+    }
+
+    /// Counts work that is done already and whose result is still to be kept.
+    pub fn charge(&mut self, steps: u64) {
+        self.spent += steps;
+    }
+
+    pub fn effort(&self) -> Effort {
+        Effort {
+            steps: self.spent,
+            #[cfg(feature = "std")]
+            elapsed: self.started.map_or(Duration::ZERO, |started| started.elapsed()),
+        }
+    }
+
+    /// Chance that depends only on the work so far: a solve is reproducible, and a search that
+    /// starts again does not repeat itself.
+    pub fn rng(&self) -> fastrand::Rng {
+        fastrand::Rng::with_seed(self.spent)
     }
 
     #[inline(always)]
@@ -66,7 +101,10 @@ impl<'a> Meter<'a> {
 
     #[cold]
     fn check(&mut self) -> Result<(), Limit> {
-        if self.spent > self.limits.work {
+        if let Some(observer) = self.observer {
+            observer.observe(self.effort());
+        }
+        if self.spent > self.last_step {
             return Err(Limit::Work { allowed: self.limits.work });
         }
         if self.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
@@ -76,7 +114,7 @@ impl<'a> Meter<'a> {
         if self.started.get_or_insert_with(Instant::now).elapsed() >= self.limits.time {
             return Err(Limit::Time { allowed: self.limits.time });
         }
-        self.next_check = self.limits.work.min(self.spent + STEPS_BETWEEN_CHECKS);
+        self.next_check = self.last_step.min(self.spent + STEPS_BETWEEN_CHECKS);
         Ok(())
     }
 }
@@ -94,6 +132,33 @@ impl<'a> Meter<'a> {
 
     pub fn limits(&self) -> &Limits<'a> {
         &self.limits
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// Lowers the work limit to `steps` from now, and returns what [`Meter::end_slice`] restores.
+    pub fn begin_slice(&mut self, steps: u64) -> u64 {
+        let outer = self.last_step;
+        self.last_step = outer.min(self.spent.saturating_add(steps));
+        self.next_check = self.next_check.min(self.last_step);
+        outer
+    }
+
+    /// Whether the work of the slice finished. Running out of the slice alone is no error.
+    pub fn end_slice(
+        &mut self,
+        outer: u64,
+        ended: Result<(), crate::Error>,
+    ) -> Result<bool, crate::Error> {
+        self.last_step = outer;
+        match ended {
+            Err(crate::Error::Limit { limit: Limit::Work { .. }, .. }) => {
+                Ok(self.check().map(|()| false)?)
+            }
+            ended => ended.map(|()| true),
+        }
     }
 }
 

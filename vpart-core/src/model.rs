@@ -7,7 +7,15 @@ use crate::parts::{MAX_PARTS, PartCount};
 use crate::problem::{Problem, Whole, combine};
 use crate::sizes::SizeSink;
 
-type PerPart<Pr, T, const D: usize> = <<Pr as Problem<D>>::Parts as PartCount>::Array<T>;
+pub(crate) type PerPart<Pr, T, const D: usize> = <<Pr as Problem<D>>::Parts as PartCount>::Array<T>;
+
+/// Some agents of one kind in one part. A partition is a list of these, in any order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Share {
+    pub kind: usize,
+    pub part: usize,
+    pub agents: u64,
+}
 
 /// The sums and the size of every part: all that a cost can see of a partition.
 pub(crate) struct State<Pr: Problem<D>, const D: usize> {

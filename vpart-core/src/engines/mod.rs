@@ -3,7 +3,10 @@
 
 #[cfg(feature = "alloc")]
 pub(crate) mod budget;
+#[cfg(feature = "alloc")]
+pub(crate) mod convex;
 pub(crate) mod enumeration;
+pub(crate) mod local;
 #[cfg(feature = "alloc")]
 pub(crate) mod sums;
 #[cfg(feature = "alloc")]

@@ -46,7 +46,7 @@ pub enum Error {
         /// The points that show it.
         reason: Reason,
     },
-    /// A given partition breaks `sizes`, `require` or `budget`.
+    /// A given partition breaks `sizes`, `require`, `budget` or a link.
     #[non_exhaustive]
     Inadmissible {
         /// The first rule that it breaks.

@@ -2,6 +2,7 @@
 
 use super::Error;
 use crate::checked::Fault;
+use crate::links::Link;
 use crate::parts::MAX_PARTS;
 use crate::plan::Method;
 use crate::sizes::INLINE_RANGES;
@@ -30,6 +31,25 @@ pub(crate) enum Why {
         n: u64,
     },
     NothingMeetsRequire,
+    Contradiction {
+        link: Link,
+    },
+    NotEnoughParts {
+        p: usize,
+    },
+    BreaksLink {
+        link: Link,
+    },
+    NoSuchAgent {
+        agent: usize,
+        n: u64,
+    },
+    TooManyLinks {
+        limit: usize,
+    },
+    StartForm {
+        expected: &'static str,
+    },
     SumOverflow {
         attribute: usize,
         sum: i128,
@@ -119,6 +139,8 @@ impl From<Why> for Error {
             | Why::TooFewAgents { .. }
             | Why::TooManyAgents { .. }
             | Why::SizeGaps { .. }
+            | Why::Contradiction { .. }
+            | Why::NotEnoughParts { .. }
             | Why::NothingMeetsRequire => Self::Infeasible { reason },
             Why::SumOverflow { .. }
             | Why::CountOverflow { .. }
@@ -129,9 +151,10 @@ impl From<Why> for Error {
                 Fault::TooManyRanges => Self::Invalid { reason },
                 _ => Self::Undefined { reason },
             },
-            Why::ForbiddenSize { .. } | Why::BreaksRequire { .. } | Why::OverBudget { .. } => {
-                Self::Inadmissible { reason }
-            }
+            Why::ForbiddenSize { .. }
+            | Why::BreaksRequire { .. }
+            | Why::BreaksLink { .. }
+            | Why::OverBudget { .. } => Self::Inadmissible { reason },
             #[cfg(feature = "alloc")]
             Why::Curvature(_) => Self::Curvature { reason },
             Why::DecimalNotFinite { .. }
@@ -143,6 +166,9 @@ impl From<Why> for Error {
             | Why::OutsideValues { .. }
             | Why::SmallWorkspace { .. }
             | Why::Asymmetric { .. }
+            | Why::NoSuchAgent { .. }
+            | Why::TooManyLinks { .. }
+            | Why::StartForm { .. }
             | Why::UnstableCost => Self::Invalid { reason },
             Why::Needs { method, .. } => Self::Method { method, reason },
         }
@@ -170,7 +196,8 @@ impl Display for Reason {
                 "no choice of allowed sizes adds up to the {n} agents; close a gap in `sizes`"
             ),
             Why::NothingMeetsRequire => f.write_str(
-                "every partition with allowed sizes breaks `require` or `budget`; loosen one of them",
+                "every partition with allowed sizes breaks `require`, `budget`, or a `pin`, \
+                 `together` or `apart`; loosen one of them",
             ),
             Why::SumOverflow { attribute, sum } => write!(
                 f,
@@ -227,7 +254,9 @@ impl Display for Reason {
                 "the cost gave two values for one partition; make it depend only on its inputs \
                  and on `params` that do not change",
             ),
-            Why::OverBudget { spent, limit } => write!(f, "the parts spend {spent} and the budget's limit is {limit}"),
+            Why::OverBudget { spent, limit } => {
+                write!(f, "the parts spend {spent} and the budget's limit is {limit}")
+            }
             Why::OutsideValues { row, value, low, high } => write!(
                 f,
                 "row {row} holds {value}, and `values` allows {low}..={high}; widen `values`, or \
@@ -245,6 +274,24 @@ impl Display for Reason {
             ),
             #[cfg(feature = "alloc")]
             Why::Curvature(ref message) => f.write_str(message),
+            Why::Contradiction { link } => {
+                write!(f, "{link} contradicts the other links; drop one of them")
+            }
+            Why::NotEnoughParts { p } => write!(
+                f,
+                "{p} parts cannot keep all `apart` agents apart; drop a link or use more parts"
+            ),
+            Why::BreaksLink { link } => write!(f, "it breaks {link}"),
+            Why::NoSuchAgent { agent, n } => {
+                write!(f, "a link names agent {agent}; use an agent in 0..{n}")
+            }
+            Why::TooManyLinks { limit } => write!(
+                f,
+                "there are more links than the {limit} that this `agents` has room for; drop `agents`"
+            ),
+            Why::StartForm { expected } => {
+                write!(f, "for this input `start_from` needs {expected}")
+            }
             Why::Needs { what, .. } => write!(f, "it needs {what}"),
         }
     }
@@ -282,6 +329,16 @@ fn describe(f: &mut Formatter<'_>, place: fmt::Arguments<'_>, fault: Fault) -> f
             "{place} gives a `Sizes` of more than {INLINE_RANGES} ranges; enable the `alloc` \
              feature, or write the set as `a | b | c`"
         ),
+    }
+}
+
+impl Display for Link {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Pin { agent, part } => write!(f, "`pin({agent}, {part})`"),
+            Self::Together(a, b) => write!(f, "`together({a}, {b})`"),
+            Self::Apart(a, b) => write!(f, "`apart({a}, {b})`"),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::error::{Error, Why};
 use crate::input::{CountedRow, Row, TypeCounts};
 use crate::instance::{Instance, Rows};
+use crate::links::Link;
 use crate::model::{Model, expect_length};
 use crate::problem::Problem;
 use crate::verify::Verified;
@@ -16,6 +17,7 @@ pub(crate) struct Agents<const D: usize> {
     pub rows: Vec<[i64; D]>,
     /// How many agents each row stands for, unless that is one by definition.
     pub counts: Option<Vec<u64>>,
+    pub links: Vec<Link>,
 }
 
 pub(crate) type Read<const D: usize> = Result<Agents<D>, Error>;
@@ -23,13 +25,13 @@ pub(crate) type Read<const D: usize> = Result<Agents<D>, Error>;
 impl<const D: usize> Agents<D> {
     fn from_rows(rows: impl IntoIterator<Item: Row<D>>) -> Read<D> {
         let rows = collect(rows.into_iter().map(|row| row.attributes()), MAX_VALUES / D)?;
-        Ok(Self { rows, counts: None })
+        Ok(Self { rows, counts: None, links: Vec::new() })
     }
 
     fn from_types(counts: &[u64]) -> Read<D> {
         expect_length("the list of counts", counts.len(), D, "type")?;
         let rows = (0..D).map(|j| core::array::from_fn(|i| i64::from(i == j))).collect();
-        Ok(Self { rows, counts: Some(counts.to_vec()) })
+        Ok(Self { rows, counts: Some(counts.to_vec()), links: Vec::new() })
     }
 
     #[inline]
@@ -67,7 +69,10 @@ pub fn counted<Pr: Problem<D>, const D: usize>(
 ) -> Instance<'_, Pr, D> {
     let pairs = collect(rows.into_iter().map(|row| row.split()), MAX_VALUES / D);
     let split = pairs.map(|pairs| pairs.into_iter().unzip());
-    Instance::new(problem, Rows(split.map(|(rows, counts)| Agents { rows, counts: Some(counts) })))
+    Instance::new(
+        problem,
+        Rows(split.map(|(rows, counts)| Agents { rows, counts: Some(counts), links: Vec::new() })),
+    )
 }
 
 /// An instance of a type problem.

@@ -3,19 +3,12 @@
 use crate::cost::Cost;
 use crate::error::Error;
 use crate::meter::Meter;
-use crate::model::{Model, State};
+use crate::model::{Model, Share, State};
 use crate::plan::Method;
 use crate::presolve::Presolved;
 use crate::problem::Problem;
+use crate::progress::Board;
 use alloc::vec::Vec;
-
-/// Some agents of one kind in one part. A partition is a list of these, in any order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Share {
-    pub kind: usize,
-    pub part: usize,
-    pub agents: u64,
-}
 
 pub(crate) struct Found<C> {
     pub cost: C,
@@ -24,18 +17,42 @@ pub(crate) struct Found<C> {
 }
 
 /// The best admissible partition so far.
-pub(crate) struct Incumbent<C>(Option<Found<C>>);
+pub(crate) struct Incumbent<'a, C>(Option<Found<C>>, Option<&'a Board<'a, C>>);
+
+/// What a run knew before a subproblem took its place.
+pub(super) struct Outer<'a, C>(Incumbent<'a, C>, Option<C>);
 
 pub(crate) struct Run<'a, C> {
     pub meter: Meter<'a>,
-    pub best: Incumbent<C>,
+    pub best: Incumbent<'a, C>,
     bound: Option<C>,
     maximize: bool,
 }
 
 impl<'a, C: Cost> Run<'a, C> {
     pub fn new(meter: Meter<'a>, maximize: bool) -> Self {
-        Self { meter, best: Incumbent(None), bound: None, maximize }
+        Self { meter, best: Incumbent(None, None), bound: None, maximize }
+    }
+
+    pub(super) fn posting_to(mut self, board: Option<&'a Board<'a, C>>) -> Self {
+        self.best.1 = board;
+        self
+    }
+
+    /// Starts afresh, from a known `bound`, with nothing posted.
+    pub(super) fn begin_subproblem(&mut self, bound: Option<C>) -> Outer<'a, C> {
+        Outer(
+            core::mem::replace(&mut self.best, Incumbent(None, None)),
+            core::mem::replace(&mut self.bound, bound),
+        )
+    }
+
+    /// Returns the subproblem's best partition and bound.
+    pub(super) fn end_subproblem(&mut self, outer: Outer<'a, C>) -> (Option<Found<C>>, Option<C>) {
+        (
+            core::mem::replace(&mut self.best, outer.0).0,
+            core::mem::replace(&mut self.bound, outer.1),
+        )
     }
 
     /// Evaluates a partition, keeps it if it is the best so far, and returns its cost if it is
@@ -66,6 +83,7 @@ impl<'a, C: Cost> Run<'a, C> {
         let is_tighter = |known: C| if self.maximize { bound < known } else { bound > known };
         if !bound.is_nan() && self.bound.is_none_or(is_tighter) {
             self.bound = Some(bound);
+            self.best.1.inspect(|board| board.bound.set(self.bound));
         }
     }
 
@@ -90,7 +108,7 @@ impl<Pr: Problem<D>, const D: usize> State<Pr, D> {
     }
 }
 
-impl<C: Copy> Incumbent<C> {
+impl<C: Copy> Incumbent<'_, C> {
     pub fn exists(&self) -> bool {
         self.0.is_some()
     }
@@ -108,6 +126,14 @@ impl<C: Copy> Incumbent<C> {
         kept.clear();
         kept.extend(shares.into_iter().filter(|share| share.agents > 0));
         self.0 = Some(Found { cost, shares: kept, method });
+        self.1.inspect(|board| board.cost.set(Some(cost)));
+    }
+
+    /// Names the engine that proved it, whichever found it.
+    pub fn credit(&mut self, method: Method) {
+        if let Some(found) = &mut self.0 {
+            found.method = method;
+        }
     }
 
     pub fn take(&mut self) -> Option<Found<C>> {

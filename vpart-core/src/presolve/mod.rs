@@ -1,13 +1,15 @@
 //! The input as engines want it: equal rows merged, and the size sets read and checked.
 
+mod reach;
 mod size_sets;
 mod size_sums;
 
+pub(crate) use crate::integer::gcd;
 pub(crate) use size_sets::SizeSets;
 
 use crate::engines::enumeration;
 use crate::error::Error;
-use crate::model::Model;
+use crate::model::{Model, Share};
 use crate::problem::{Problem, Shape};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -52,6 +54,21 @@ impl Presolved {
         Ok((Self { shape, attributes: D, values, counts, agents, sizes }, kinds))
     }
 
+    /// What is left once the `placed` agents are in their parts, and the kind here of each kind there.
+    pub fn without(&self, placed: &[Share]) -> Result<(Self, Vec<usize>), Error> {
+        let (mut counts, mut held) = (self.counts.clone(), vec![0; self.parts()]);
+        for share in placed {
+            counts[share.kind] -= share.agents;
+            held[share.part] += share.agents;
+        }
+        let kinds: Vec<usize> = (0..counts.len()).filter(|&kind| counts[kind] > 0).collect();
+        counts.retain(|&count| count > 0);
+        let (agents, values) =
+            (counts.iter().sum(), kinds.iter().flat_map(|&kind| self.row(kind)).copied().collect());
+        let sizes = self.sizes.less(&held, agents, self.shape.symmetric)?;
+        Ok((Self { values, counts, agents, sizes, ..*self }, kinds))
+    }
+
     pub fn parts(&self) -> usize {
         self.sizes.rules.len()
     }
@@ -91,11 +108,4 @@ impl Presolved {
     pub fn partitions(&self) -> f64 {
         enumeration::partitions(&self.counts, &self.sizes.rules, |k, s| self.sizes.allows(k, s))
     }
-}
-
-pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

@@ -4,7 +4,7 @@ use super::size_sums;
 use crate::error::{Error, Why};
 use crate::model::Model;
 use crate::problem::Problem;
-use crate::sizes::{PartRule, Sizes, link_rules};
+use crate::sizes::{PartRule, SizeRules, Sizes, link_rules};
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
@@ -20,35 +20,47 @@ pub(crate) struct SizeSets {
 
 impl SizeSets {
     pub fn read<Pr: Problem<D>, const D: usize>(model: &Model<'_, Pr, D>) -> Result<Self, Error> {
-        Self::new(model.parts(), model.whole.n as u64, Pr::SHAPE.symmetric, &mut |k| {
+        Self::new(model.parts(), model.whole.n as u64, &|_| Pr::SHAPE.symmetric, &mut |k| {
             let mut set = Sizes::default();
             model.read_sizes(k, &mut set).map(|()| set)
+        })
+    }
+
+    /// The sizes that `n` more agents may add to parts that already have `held`.
+    pub(super) fn less(&self, held: &[u64], n: u64, symmetric: bool) -> Result<Self, Error> {
+        Self::new(held.len(), n, &|k| symmetric && held[k] == 0, &mut |k| {
+            let lowered = |&(low, high): &(u64, u64)| {
+                low as i64 - held[k] as i64..=high as i64 - held[k] as i64
+            };
+            Ok(self.declared(k).ranges().iter().map(lowered).collect())
         })
     }
 
     fn new(
         p: usize,
         n: u64,
-        symmetric: bool,
+        may_be_twin: &dyn Fn(usize) -> bool,
         read: &mut dyn FnMut(usize) -> Result<Sizes, Error>,
     ) -> Result<Self, Error> {
         let (mut declared, mut set_of_part, mut rules) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut known, mut latest_part) = (BTreeMap::new(), Vec::new());
+        let (mut known, mut latest_twin, mut first_part) =
+            (BTreeMap::new(), Vec::new(), Vec::new());
         for k in 0..p {
             let set = read(k)?.within(0, n);
             let (least, most) = set.hull().ok_or(Why::NoSize { part: k, n })?;
             let index = known.get(set.ranges()).copied().unwrap_or_else(|| {
                 known.insert(set.ranges().to_vec(), declared.len());
                 declared.push(set);
-                latest_part.push(None);
+                latest_twin.push(None);
+                first_part.push(k);
                 declared.len() - 1
             });
-            let twin = latest_part[index].replace(k).filter(|_| symmetric);
+            let twin = if may_be_twin(k) { latest_twin[index].replace(k) } else { None };
             rules.push(PartRule { least, most, twin, ..PartRule::default() });
             set_of_part.push(index);
         }
         link_rules(&mut rules, n)?;
-        let narrowed = declared.iter().zip(latest_part.into_iter().flatten());
+        let narrowed = declared.iter().zip(first_part);
         let sets = narrowed.map(|(set, k)| set.within(rules[k].least, rules[k].most)).collect();
         let sizes = Self { sets, declared, set_of_part, rules };
         if size_sums::rule_out(&sizes, n) {
@@ -86,5 +98,21 @@ impl SizeSets {
             class_of_part.push(class);
         }
         classes
+    }
+}
+
+impl SizeRules for SizeSets {
+    fn rules(&self) -> &[PartRule] {
+        &self.rules
+    }
+
+    #[inline]
+    fn at_least(&self, part: usize, size: u64) -> Option<u64> {
+        self.set(part).at_least(size)
+    }
+
+    #[inline]
+    fn at_most(&self, part: usize, size: u64) -> Option<u64> {
+        self.set(part).at_most(size)
     }
 }

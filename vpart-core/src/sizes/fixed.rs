@@ -1,6 +1,6 @@
 //! The size sets of `P` parts and `N` agents, on the stack.
 
-use super::{PartRule, SizeSink, link_rules};
+use super::{PartRule, SizeRules, SizeSink, link_rules};
 use crate::error::{Error, Why};
 use crate::model::Model;
 use crate::problem::Problem;
@@ -84,4 +84,18 @@ fn add_up<const N: usize>(sets: &[FixedSet<N>]) -> bool {
         }
     }
     reachable.contains(N as u64)
+}
+
+impl<const P: usize, const N: usize> SizeRules for FixedSizes<P, N> {
+    fn rules(&self) -> &[PartRule] {
+        &self.rules
+    }
+
+    fn at_least(&self, part: usize, size: u64) -> Option<u64> {
+        (size..=self.rules[part].most).find(|&size| self.allows(part, size))
+    }
+
+    fn at_most(&self, part: usize, size: u64) -> Option<u64> {
+        (0..=size.min(self.rules[part].most)).rfind(|&size| self.allows(part, size))
+    }
 }

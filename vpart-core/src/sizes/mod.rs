@@ -9,7 +9,7 @@ mod rules;
 pub(crate) use fixed::FixedSizes;
 pub use forms::{Count, SizeSet, SizeSink, allow, allow_between, allow_even};
 pub(crate) use ranges::INLINE_RANGES;
-pub(crate) use rules::{PartRule, link_rules};
+pub(crate) use rules::{PartRule, SizeRules, link_rules};
 
 use core::fmt::{self, Debug, Formatter};
 use core::ops::{BitOr, Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
@@ -50,6 +50,13 @@ impl Sizes {
     pub(crate) fn within(&self, least: u64, most: u64) -> Self {
         let clip = |&(low, high): &(u64, u64)| low.max(least)..=high.min(most);
         self.ranges().iter().map(clip).collect()
+    }
+
+    /// The largest allowed size that is `size` or less.
+    #[inline]
+    pub(crate) fn at_most(&self, size: u64) -> Option<u64> {
+        let ranges = self.ranges();
+        Some(size.min(ranges[..ranges.partition_point(|&(low, _)| low <= size)].last()?.1))
     }
 
     /// The smallest and the largest size.

@@ -17,6 +17,15 @@ pub(crate) struct PartRule {
     pub only_twins_follow: bool,
 }
 
+/// The size sets of all parts, wherever they are stored.
+pub(crate) trait SizeRules {
+    fn rules(&self) -> &[PartRule];
+    /// The smallest size of `part` that is `size` or more.
+    fn at_least(&self, part: usize, size: u64) -> Option<u64>;
+    /// The largest that is `size` or less.
+    fn at_most(&self, part: usize, size: u64) -> Option<u64>;
+}
+
 /// Narrows each part's `least` and `most` to what the others leave, and fills in the fields about
 /// later parts.
 #[inline(always)]

@@ -52,12 +52,12 @@ pub(crate) struct Enumeration<'a, Pr: Problem<D>, const D: usize, F> {
 
 impl<Pr: Problem<D>, const D: usize, F: Fn(usize, u64) -> bool> Enumeration<'_, Pr, D, F> {
     /// Calls `record` with the cost, the picks and the last part's counts of each partition that
-    /// beats `best` and all before it.
+    /// beats `best` and all that it has accepted.
     pub fn run(
         &mut self,
         mut best: Option<Pr::Cost>,
         meter: &mut Meter<'_>,
-        mut record: impl FnMut(Pr::Cost, &[Pick], &[u64]),
+        mut record: impl FnMut(Pr::Cost, &[Pick], &[u64]) -> bool,
     ) -> Result<(), Error> {
         let model = self.model;
         let last = model.parts() - 1;
@@ -80,9 +80,10 @@ impl<Pr: Problem<D>, const D: usize, F: Fn(usize, u64) -> bool> Enumeration<'_, 
                 {
                     meter.spend(model.steps_per_cost())?;
                     let cost = model.cost(&state)?;
-                    if Model::<Pr, D>::improves(cost, best) {
+                    if Model::<Pr, D>::improves(cost, best)
+                        && record(cost, &self.picks[..depth], self.left)
+                    {
                         best = Some(cost);
-                        record(cost, &self.picks[..depth], self.left);
                     }
                 }
                 if last == 0 {

@@ -46,5 +46,6 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
         let rest =
             left.iter().enumerate().map(|(kind, &agents)| Share { kind, part: last, agents });
         run.best.replace(cost, picked.chain(rest), Method::Enumeration);
+        true
     })
 }

@@ -1,0 +1,249 @@
+//! Branch and bound on the counts, the sums and the sizes: the complete search.
+//!
+//! The simplex method only suggests prices and where to branch. Whatever it returns, a node is
+//! pruned only by the Lagrangian bound of those prices, less a margin for rounding ([`certify`]).
+
+mod basis;
+mod certify;
+mod domain;
+mod outline;
+mod ratio;
+mod simplex;
+
+use super::super::score::Score;
+use super::super::solver::Solver;
+use super::super::terms::{Curves, Span};
+use crate::error::Error;
+use crate::model::Share;
+use alloc::vec::Vec;
+use domain::Domain;
+use simplex::{Relaxation, Simplex};
+
+/// A value this near to a whole number is one.
+const INTEGRALITY: f64 = 1e-6;
+
+/// What earlier searches have learned: for each variable and direction, the total rise of the bound
+/// per unit of branching, and the number of observations.
+#[derive(Default)]
+pub(super) struct Experience(Vec<[(f64, f64); 2]>);
+
+/// A side of a branching that is still to be searched.
+struct Child {
+    trail: usize,
+    variable: usize,
+    span: Span,
+    parent_bound: f64,
+    /// Whether it lies above the relaxation's value, and how far.
+    side: (usize, f64),
+}
+
+pub(super) fn solve<S: Score>(
+    solver: &mut Solver<'_, '_, S>,
+    experience: &mut Experience,
+) -> Result<(), Error> {
+    let input = solver.input;
+    let (rows, counts) = (
+        (input.parts() * (input.attributes + 1)) as f64,
+        input.counts.len() as f64 * input.parts() as f64,
+    );
+    solver.meter().limits().admit(16.0 * rows * rows + 80.0 * (counts + rows))?;
+    if input.shape.is_sum() {
+        Search::new(solver, solver.terms, None, experience)?.run(solver)
+    } else {
+        solver.bisect(|solver, windows, limit| {
+            Search::new(solver, windows, Some(limit), experience)?.run(solver)
+        })
+    }
+}
+
+struct Search<'a, S> {
+    curves: &'a dyn Curves<S>,
+    /// If the curves are distances from windows, the score of any partition inside them.
+    goal: Option<S>,
+    domain: Domain,
+    simplex: Simplex,
+    pending: Vec<Child>,
+    experience: &'a mut Experience,
+}
+
+impl<'a, S: Score> Search<'a, S> {
+    fn new(
+        solver: &mut Solver<'_, '_, S>,
+        curves: &'a dyn Curves<S>,
+        goal: Option<S>,
+        experience: &'a mut Experience,
+    ) -> Result<Self, Error> {
+        let domain = Domain::new(solver.input, curves, solver.host.meter())?;
+        experience.0.resize(domain.spans.len(), [(0.0, 0.0); 2]);
+        let simplex = Simplex::new(solver.input, &domain, curves, solver.host.meter())?;
+        Ok(Self { curves, goal, domain, simplex, pending: Vec::new(), experience })
+    }
+
+    /// The highest value of the curves that is still worth finding.
+    fn cutoff(&self, solver: &Solver<'_, '_, S>) -> f64 {
+        match self.goal {
+            Some(goal) if solver.best().is_some_and(|best| best <= goal) => f64::NEG_INFINITY,
+            Some(_) => 0.5,
+            // Converting a large integer rounds, so it is rounded up.
+            None => solver.cutoff().map_or(f64::MAX, |cutoff| {
+                if S::EXACT { cutoff.real().next_up() } else { cutoff.real() }
+            }),
+        }
+    }
+
+    fn run(mut self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
+        if let Some(bound) =
+            self.visit(solver)?.filter(|bound| self.goal.is_none() && bound.is_finite())
+        {
+            solver.tighten(S::at_least(bound))?;
+        }
+        while let Some(child) = self.pending.pop().filter(|_| !solver.is_proven()) {
+            if child.parent_bound > self.cutoff(solver) {
+                continue;
+            }
+            self.domain.rewind(child.trail);
+            self.domain.narrow(child.variable, child.span);
+            let room = self.cutoff(solver) - child.parent_bound;
+            let rise = self
+                .visit(solver)?
+                .map_or(room, |bound| (bound - child.parent_bound).min(2.0 * room));
+            if rise.abs() < 1e100 {
+                let (total, observations) = &mut self.experience.0[child.variable][child.side.0];
+                (*total, *observations) =
+                    (*total + rise.max(0.0) / child.side.1, *observations + 1.0);
+            }
+            let bytes = 2 * (size_of_val(&self.pending[..]) + self.domain.trail_bytes());
+            solver.meter().limits().admit(bytes as f64)?;
+        }
+        Ok(())
+    }
+
+    /// Bounds the current node and adds its children. It has no bound if it is infeasible.
+    fn visit(&mut self, solver: &mut Solver<'_, '_, S>) -> Result<Option<f64>, Error> {
+        let input = solver.input;
+        if !self.domain.is_consistent(input) {
+            return Ok(None);
+        }
+        let relaxation = self.simplex.solve(&self.domain, self.curves, solver.meter())?;
+        solver.meter().spend(self.simplex.steps_per_pass())?;
+        if let Relaxation::Ray(ray) = &relaxation
+            && certify::bound::<S>(input, &self.domain, ray, None, &self.simplex.values) > 0.0
+        {
+            return Ok(None);
+        }
+        let prices = self.simplex.true_prices();
+        solver.charge_terms(prices.len() * if S::EXACT { 4 } else { 60 })?;
+        let bound =
+            certify::bound(input, &self.domain, &prices, Some(self.curves), &self.simplex.values);
+        if bound <= self.cutoff(solver) {
+            self.offer_rounded(solver)?;
+        }
+        let slack = self.cutoff(solver) - bound;
+        if slack < 0.0 {
+            return Ok(Some(bound));
+        }
+        certify::narrow_counts(input, &mut self.domain, &prices, slack);
+        match self.choose(solver) {
+            Some((variable, below, above)) => self.split(variable, [below, above], bound),
+            None => self.offer_rounded(solver)?,
+        }
+        Ok(Some(bound))
+    }
+
+    /// Rounds the relaxation's counts within the domain. Where the domain is one point, this is it.
+    fn offer_rounded(&self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
+        let (parts, mut shares) = (solver.input.parts(), Vec::new());
+        let mut held = Vec::new();
+        for (kind, &count) in solver.input.counts.iter().enumerate() {
+            let (spans, values) = (
+                &self.domain.spans[kind * parts..][..parts],
+                &self.simplex.values[kind * parts..][..parts],
+            );
+            held.clear();
+            held.extend(
+                spans
+                    .iter()
+                    .zip(values)
+                    .map(|(span, &value)| ((value + 0.5) as i64).clamp(span.0, span.1)),
+            );
+            let mut left =
+                i128::from(count) - held.iter().map(|&agents| i128::from(agents)).sum::<i128>();
+            while left != 0 {
+                let room = |k: usize| {
+                    (left + i128::from(held[k])).clamp(spans[k].0.into(), spans[k].1.into()) as i64
+                        - held[k]
+                };
+                let claim = |k: usize| (values[k] - held[k] as f64) * left.signum() as f64;
+                let Some(k) = (0..parts)
+                    .filter(|&k| room(k) != 0)
+                    .max_by(|&a, &b| claim(a).total_cmp(&claim(b)))
+                else {
+                    return Ok(());
+                };
+                let taken = room(k);
+                (held[k], left) = (held[k] + taken, left - i128::from(taken));
+            }
+            let placed = held.iter().enumerate().filter(|(_, agents)| **agents > 0);
+            shares.extend(placed.map(|(part, &agents)| Share {
+                kind,
+                part,
+                agents: agents as u64,
+            }));
+        }
+        solver.host.offer(&shares)
+    }
+
+    /// A variable, the last value of one side and the first of the other; none if all are fixed.
+    fn choose(&self, solver: &Solver<'_, '_, S>) -> Option<(usize, i64, i64)> {
+        let (input, domain, values) = (solver.input, &self.domain, &self.simplex.values);
+        let known = self
+            .experience
+            .0
+            .iter()
+            .flatten()
+            .fold((1e-9, 1e-9), |sum, seen| (sum.0 + seen.0, sum.1 + seen.1));
+        let mut best = None;
+        for (variable, (&value, &(low, high))) in values.iter().zip(&domain.spans).enumerate() {
+            let Some((below, above)) = domain.neighbours(input, variable, value + INTEGRALITY)
+            else {
+                continue;
+            };
+            if value - (below as f64) < INTEGRALITY || below < low || above > high {
+                continue;
+            }
+            let rise = |side: usize, distance: f64| {
+                let (total, observations) = self.experience.0[variable][side];
+                let per_unit =
+                    (total + known.0 / known.1 * domain.weight(variable)) / (observations + 1.0);
+                (per_unit * distance).max(1e-9 * known.0 / known.1)
+            };
+            let merit = rise(0, value - below as f64) * rise(1, above as f64 - value);
+            if best.is_none_or(|(most, _)| merit > most) {
+                best = Some((merit, (variable, below, above)));
+            }
+        }
+        // A whole solution may break `require`, or lie within the margin. Then any count will do.
+        best.map(|(_, split)| split).or_else(|| {
+            let variable = domain.open_count(input)?;
+            let (low, high) = domain.spans[variable];
+            let below = ((values[variable] + 0.5) as i64).clamp(low, high - 1);
+            Some((variable, below, below + 1))
+        })
+    }
+
+    fn split(&mut self, variable: usize, ends: [i64; 2], parent_bound: f64) {
+        let ((low, high), value) = (self.domain.spans[variable], self.simplex.values[variable]);
+        let distances = ends.map(|end| (value - end as f64).abs().max(0.01));
+        let nearer = usize::from(distances[1] < distances[0]);
+        for side in [1 - nearer, nearer] {
+            let (trail, span) = (self.domain.mark(), [(low, ends[0]), (ends[1], high)][side]);
+            self.pending.push(Child {
+                trail,
+                variable,
+                span,
+                parent_bound,
+                side: (side, distances[side]),
+            });
+        }
+    }
+}

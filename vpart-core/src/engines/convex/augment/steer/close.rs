@@ -1,0 +1,185 @@
+//! Closes the last distance, which no single swap does.
+
+use super::super::super::subset_sums::SubsetSums;
+use super::pair::{Pair, Pick};
+use crate::error::Limit;
+use crate::meter::Meter;
+use crate::sizes::Sizes;
+use alloc::vec::Vec;
+use hashbrown::HashTable;
+
+const STEPS_PER_LOOKUP: u64 = 4;
+const PROBES_PER_ENTRY: usize = 16;
+/// A table may take at most this share of the memory limit.
+const MEMORY_SHARE: u64 = 4;
+
+/// Tries to bring the first side to its goal, and says whether the pair is better off. Each step of
+/// `effort` doubles the work.
+pub(super) fn close(
+    pair: &mut Pair<'_, '_>,
+    effort: u32,
+    meter: &mut Meter<'_>,
+) -> Result<bool, Limit> {
+    if pair.partition.distance_of(pair.parts[0]) == 0.0 {
+        return Ok(true);
+    }
+    let room = (meter.limits().memory / MEMORY_SHARE / 64).max(2).ilog2();
+    match pair.partition.axes[..] {
+        [(attribute, _)] => split_anew(pair, attribute, (8 + effort).min(room), meter),
+        _ => look_up_swaps(pair, 1 << (9 + effort).min(room), meter),
+    }
+}
+
+/// Pools up to `per_side` agents of each side and deals them in the best way. Among equally good
+/// ways it picks by chance, which passes an excess on to a part that may be able to lose it.
+fn split_anew(
+    pair: &mut Pair<'_, '_>,
+    attribute: usize,
+    per_side: u32,
+    meter: &mut Meter<'_>,
+) -> Result<bool, Limit> {
+    let (mut pool, mut picks) = (Vec::new(), Vec::new());
+    for side in 0..2 {
+        let most = 2 * per_side as usize - pair.size(1 - side).min(per_side.into()) as usize;
+        pair.sample(side, most, &mut picks);
+        let (held, sides) = (picks.iter().flatten(), &*pair);
+        let copies =
+            |copy: u64| held.clone().filter(move |&&holding| sides.agents(side, holding) > copy);
+        pool.extend(
+            (0..most as u64).flat_map(copies).take(most).map(|&holding| (side, Some(holding))),
+        );
+    }
+    let values: Vec<i64> =
+        pool.iter().map(|&(side, pick)| pair.value(side, pick, attribute)).collect();
+    let own = pool.iter().filter(|(side, _)| *side == 0).count();
+    let allowed: Sizes =
+        (0..=pool.len()).filter(|&kept| pair.may_give(own as i64 - kept as i64)).collect();
+    let sizes = (allowed != Sizes::from(0..=pool.len())).then_some(allowed);
+    let pooled: i128 = values[..own].iter().map(|&value| i128::from(value)).sum();
+    let doubled = 2 * pooled - (pair.excess(0, attribute) - pair.excess(1, attribute));
+    meter.spend(100 * pool.len() as u64)?;
+    let sums = SubsetSums::new(&values, sizes, i64::MAX, meter)?;
+    let before = pair.distance();
+    let Some(kept) = sums.nearest(doubled, |ties| pair.partition.rng.u64(..ties) == 0, meter)?
+    else {
+        return Ok(false);
+    };
+    let mut moved = false;
+    for (index, &(side, pick)) in pool.iter().enumerate() {
+        if (kept.members >> index & 1 == 1) != (side == 0) {
+            moved |= pair.send(side, pick, 1).is_some();
+        }
+    }
+    pair.tidy();
+    Ok(pair.distance() < before || moved && pair.partition.rng.u8(..16) > 0)
+}
+
+#[derive(Clone, Copy)]
+struct Swap {
+    picks: [Pick; 2],
+    hash: u64,
+}
+
+/// The hash of a vector is linear, so that of several swaps is the sum of theirs.
+fn linear_hash(pair: &Pair<'_, '_>, coordinate: impl Fn(usize) -> i64) -> u64 {
+    let mut factors = fastrand::Rng::with_seed(0);
+    let terms = pair
+        .partition
+        .axes
+        .iter()
+        .map(|&(i, _)| (factors.u64(..) | 1).wrapping_mul(coordinate(i) as u64));
+    terms.fold(0, u64::wrapping_add)
+}
+
+/// The low bits of a linear hash are as regular as those of the attributes, and the table uses them.
+fn spread(hash: u64) -> u64 {
+    hash ^ hash >> 32
+}
+
+/// Tabulates about `entries` single or double swaps, then looks for two more that leave one of those.
+fn look_up_swaps(
+    pair: &mut Pair<'_, '_>,
+    entries: usize,
+    meter: &mut Meter<'_>,
+) -> Result<bool, Limit> {
+    let (mut sides, mut picks) = ([Vec::new(), Vec::new()], Vec::new());
+    for (side, hashed) in sides.iter_mut().enumerate() {
+        pair.sample(side, entries.isqrt(), &mut picks);
+        hashed.extend(
+            picks.iter().map(|&pick| (pick, linear_hash(pair, |i| pair.value(side, pick, i)))),
+        );
+    }
+    let mut swaps = alloc::vec![Swap { picks: [None; 2], hash: 0 }];
+    for &(given, gained) in &sides[0] {
+        meter.spend(2 * STEPS_PER_LOOKUP * sides[1].len() as u64)?;
+        swaps.extend(
+            sides[1].iter().map(|&(taken, lost)| Swap {
+                picks: [given, taken],
+                hash: gained.wrapping_sub(lost),
+            }),
+        );
+    }
+    // Doing nothing comes first in each role, so that fewer swaps are tried too.
+    let leaders = |count: usize, pair: &mut Pair<'_, '_>| {
+        let mut chosen = alloc::vec![0];
+        chosen.extend(
+            (1..count.min(swaps.len())).map(|_| pair.partition.rng.u32(..swaps.len() as u32)),
+        );
+        chosen
+    };
+    let mut table: HashTable<(u64, [u32; 2])> = HashTable::new();
+    let rehash = |entry: &(u64, [u32; 2])| spread(entry.0);
+    let tabulated = leaders(entries / swaps.len(), pair);
+    let refusal = meter.limits().refusal(32.0 * entries as f64);
+    table.try_reserve(tabulated.len() * swaps.len(), rehash).map_err(|_| refusal)?;
+    for &first in &tabulated {
+        for (swap, second) in swaps.iter().zip(0..) {
+            meter.spend(4 * STEPS_PER_LOOKUP)?;
+            let hash = swaps[first as usize].hash.wrapping_add(swap.hash);
+            table
+                .entry(spread(hash), |entry| entry.0 == hash, rehash)
+                .or_insert((hash, [first, second]));
+        }
+    }
+    let goal = linear_hash(pair, |i| pair.excess(0, i) as i64);
+    for third in leaders(PROBES_PER_ENTRY * tabulated.len(), pair) {
+        let rest = goal.wrapping_sub(swaps[third as usize].hash);
+        for run in swaps.chunks(4096) {
+            meter.spend(STEPS_PER_LOOKUP * run.len() as u64)?;
+            for fourth in run {
+                let hash = rest.wrapping_sub(fourth.hash);
+                if let Some(&(_, [first, second])) =
+                    table.find(spread(hash), |entry| entry.0 == hash)
+                {
+                    meter.spend(100)?;
+                    let [first, second, third] =
+                        [first, second, third].map(|index| swaps[index as usize]);
+                    if apply(pair, [first, second, third, *fourth]) {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// Makes the swaps if the agents are there, the sizes stay allowed, and the hashes did not deceive.
+fn apply(pair: &mut Pair<'_, '_>, swaps: [Swap; 4]) -> bool {
+    let picks = |side: usize| swaps.iter().filter_map(move |swap| swap.picks[side]);
+    let is_there = |side, holding| {
+        picks(side).filter(|&other| other == holding).count() as u64 <= pair.agents(side, holding)
+    };
+    let sum = |side, i| {
+        picks(side).map(|holding| i128::from(pair.value(side, Some(holding), i))).sum::<i128>()
+    };
+    let works = (0..2).all(|side| picks(side).all(|holding| is_there(side, holding)))
+        && pair.may_give(picks(0).count() as i64 - picks(1).count() as i64)
+        && pair.partition.axes.iter().all(|&(i, _)| sum(0, i) - sum(1, i) == pair.excess(0, i));
+    for side in (0..2).filter(|_| works) {
+        for holding in picks(side) {
+            pair.send(side, Some(holding), 1);
+        }
+    }
+    works
+}

@@ -1,0 +1,139 @@
+//! `pin`, `together` and `apart`, by branch and bound around the engines, which know nothing of them.
+//!
+//! A node puts some of the linked agents into parts and solves for all others as if they were free.
+//! If that optimum keeps the remaining links it is the node's answer. Otherwise it is a bound, and
+//! the agents of a broken link are tried in each part.
+
+mod groups;
+
+use super::run::{Found, Run};
+use crate::error::{Error, Why};
+use crate::instance::Goal;
+use crate::model::{Model, Share};
+use crate::plan::Method;
+use crate::planner;
+use crate::presolve::Presolved;
+use crate::problem::Problem;
+use alloc::vec;
+use alloc::vec::Vec;
+pub(super) use groups::Groups;
+use groups::Placement;
+
+/// The work that a node may take at first. If one needs more, the search starts again with more.
+const FIRST_STEPS: u64 = 1 << 25;
+const GROWTH: u64 = 4;
+
+pub(super) struct Search<'a, 'm, Pr: Problem<D>, const D: usize> {
+    pub model: &'a Model<'a, Pr, D>,
+    pub input: &'a Presolved,
+    pub groups: &'a Groups,
+    pub method: Option<Method>,
+    pub goal: Goal,
+    pub run: &'a mut Run<'m, Pr::Cost>,
+    /// The part of each linked agent in the incumbent.
+    pub witness: &'a mut Vec<usize>,
+}
+
+/// The solve of a node.
+struct Relaxed<C> {
+    is_finished: bool,
+    bound: Option<C>,
+    /// The parts of the linked agents in its best partition, if that breaks a link.
+    breach: Option<Vec<usize>>,
+}
+
+impl<Pr: Problem<D>, const D: usize> Search<'_, '_, Pr, D> {
+    pub fn run(&mut self) -> Result<(), Error> {
+        let mut steps = FIRST_STEPS;
+        while !self.round(steps)? {
+            steps = steps.saturating_mul(GROWTH);
+        }
+        if let Some(method) = self.method {
+            self.run.best.credit(method);
+        }
+        Ok(())
+    }
+
+    /// Says whether the search is complete.
+    fn round(&mut self, steps: u64) -> Result<bool, Error> {
+        // Placing everyone at once gives a first partition, and often one that meets the bound.
+        let root = self.groups.pinned();
+        let complete =
+            self.groups.complete(&root, self.witness, self.input, &mut self.run.meter)?;
+        let complete = complete.ok_or(Why::NotEnoughParts { p: self.input.parts() })?;
+        if complete != root {
+            self.relax(&complete, self.run.bound(), steps)?;
+        }
+        let mut pending = vec![(root.clone(), self.run.bound())];
+        while let Some((placement, inherited)) = pending.pop().filter(|_| !self.run.is_proven()) {
+            if self.prunes(inherited) {
+                continue;
+            }
+            let node = self.relax(&placement, inherited, steps)?;
+            if let Some(bound) = node.bound.filter(|_| placement == root) {
+                self.run.tighten(bound);
+            }
+
+            match node.breach {
+                _ if self.prunes(node.bound) => {}
+                _ if !node.is_finished => return Ok(false),
+                Some(parts) => {
+                    let children = self.groups.children(&placement, &parts, self.input);
+                    pending.extend(children.into_iter().rev().map(|child| (child, node.bound)));
+                }
+                None => {}
+            }
+        }
+        Ok(true)
+    }
+
+    fn prunes(&self, bound: Option<Pr::Cost>) -> bool {
+        bound.is_some_and(|bound| !Model::<Pr, D>::improves(bound, self.run.best.cost()))
+    }
+
+    /// Solves for the agents that `placement` leaves, and keeps the result if it holds every link.
+    fn relax(
+        &mut self,
+        placement: &Placement,
+        bound: Option<Pr::Cost>,
+        steps: u64,
+    ) -> Result<Relaxed<Pr::Cost>, Error> {
+        let placed = self.groups.shares(placement);
+        self.run.meter.charge(3000 + (self.input.counts.len() * (10 + D)) as u64);
+        let (rest, kinds) = match self.input.without(&placed) {
+            Err(Error::Infeasible { .. }) => {
+                self.run.meter.spend(0)?;
+                return Ok(Relaxed { is_finished: true, bound: None, breach: None });
+            }
+            other => other?,
+        };
+        let model =
+            Model { base: crate::model::State::of(self.model, self.input, &placed), ..*self.model };
+        let outer = (self.run.begin_subproblem(bound), self.run.meter.begin_slice(steps));
+        let method = self.method.filter(|_| rest.agents > 0);
+        let ended = planner::solve(&model, &rest, method, self.goal, self.run);
+        let ended = self.run.meter.end_slice(outer.1, ended);
+        let (found, bound) = self.run.end_subproblem(outer.0);
+
+        let is_finished = matches!(ended, Ok(true));
+        let mut node = Relaxed { is_finished, bound, breach: None };
+        if let Some(Found { cost, shares, method }) = found {
+            let mut shares: Vec<_> = shares
+                .into_iter()
+                .map(|share| Share { kind: kinds[share.kind], ..share })
+                .collect();
+            let parts = self.groups.parts_in(placement, &shares);
+            node.bound = if is_finished { Some(cost) } else { bound };
+            if !self.groups.hold(&parts) {
+                node.breach = Some(parts);
+            } else if Model::<Pr, D>::improves(cost, self.run.best.cost()) {
+                shares.extend(placed);
+                self.run.best.replace(cost, shares, method);
+                *self.witness = parts;
+            }
+        }
+        ended?;
+        self.run.meter.spend(0)?;
+        Ok(node)
+    }
+}

@@ -1,0 +1,58 @@
+//! The sums that a part of a given size can have.
+
+use super::Presolved;
+use alloc::vec::Vec;
+
+/// One attribute's values in ascending order, with running totals.
+pub(crate) struct Reach {
+    /// A value, and the agents and the sum up to and including it.
+    steps: Vec<(i64, u64, i64)>,
+}
+
+impl Presolved {
+    pub fn reach(&self, attribute: usize) -> Reach {
+        let mut steps: Vec<_> = self
+            .column(attribute)
+            .zip(&self.counts)
+            .map(|(value, &count)| (value, count, 0))
+            .collect();
+        steps.sort_unstable_by_key(|step| step.0);
+        let (mut agents, mut sum) = (0, 0_i64);
+        for (value, count, running) in &mut steps {
+            (agents, sum) = (agents + *count, sum + *value * *count as i64);
+            (*count, *running) = (agents, sum);
+        }
+        Reach { steps }
+    }
+}
+
+impl Reach {
+    /// The sum of the `agents` smallest values.
+    fn smallest(&self, agents: u64) -> i64 {
+        let step = self.steps.get(self.steps.partition_point(|step| step.1 < agents));
+        step.map_or(0, |&(value, through, sum)| sum - value * (through - agents) as i64)
+    }
+
+    /// The value of the agent with this many larger ones, if there are that many agents.
+    pub fn ranked(&self, larger: u64) -> Option<i64> {
+        let below = self.steps.last()?.1.checked_sub(larger + 1)?;
+        Some(self.steps[self.steps.partition_point(|step| step.1 <= below)].0)
+    }
+
+    pub fn has_negatives(&self) -> bool {
+        self.steps.first().is_some_and(|step| step.0 < 0)
+    }
+
+    /// The least and the greatest sum of a part with `least` to `most` agents.
+    pub fn of_sizes(&self, least: u64, most: u64) -> (i64, i64) {
+        let agents = self.steps.last().map_or(0, |step| step.1);
+        let negative = self.steps[..self.steps.partition_point(|step| step.0 < 0)]
+            .last()
+            .map_or(0, |step| step.1);
+        let left_out = negative.clamp(agents - most, agents - least);
+        (
+            self.smallest(negative.clamp(least, most)),
+            self.smallest(agents) - self.smallest(left_out),
+        )
+    }
+}
