@@ -1,12 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
-pub use vpart_core::{
-    Cost, Error, FixedInstance, FixedSolution, Group, Groups, Instance, Limit, Method, Plan,
-    Reason, Row, SizeSet, Sizes, Solution, fixed,
-};
-#[cfg(feature = "alloc")]
-pub use vpart_core::{CountedRow, TypeCounts};
+pub use vpart_core::api::*;
 
 /// Declares partition problems, and generates a solver for each.
 ///

@@ -23,7 +23,14 @@ pub struct Problem {
     pub declared_symmetric: bool,
     pub sizes: Sizes,
     pub require: Option<Closure>,
+    pub budget: Option<Budget>,
     pub agents: Option<Expr>,
+}
+
+pub struct Budget {
+    pub spend: Closure,
+    pub spend_type: syn::Type,
+    pub limit: Expr,
 }
 
 pub enum Parts {
@@ -121,7 +128,8 @@ impl Problem {
 
     /// The closures that see a partition.
     pub fn closures(&self) -> impl Iterator<Item = &Closure> {
-        self.cost_closures().iter().chain(&self.require)
+        let spend = self.budget.as_ref().map(|budget| &budget.spend);
+        self.cost_closures().iter().chain(&self.require).chain(spend)
     }
 
     pub fn reads(&self, input: Input) -> bool {

@@ -25,7 +25,7 @@ pub fn cost(
         }
         Some(table) => per_attribute(table, attributes?, errors)?,
     };
-    let cost_type = cost_type(&closures, errors);
+    let cost_type = number_type("a cost", &closures, errors);
     let place = Place::cost(separability?);
     let mut closures: Vec<_> =
         closures.into_iter().map(|c| closure::check(c, &place, attributes, errors)).collect();
@@ -90,7 +90,7 @@ pub fn entries(
 }
 
 /// The type that the closures declare. An alias may stand for it, so the compiler has the last word.
-fn cost_type(closures: &[ExprClosure], errors: &mut Errors) -> Type {
+pub fn number_type(what: &str, closures: &[ExprClosure], errors: &mut Errors) -> Type {
     let mut declared = closures.iter().filter_map(return_type);
     let Some(first) = declared.next() else { return syn::parse_quote!(::core::primitive::i64) };
     let text = |ty: &Type| ty.to_token_stream().to_string();
@@ -98,7 +98,7 @@ fn cost_type(closures: &[ExprClosure], errors: &mut Errors) -> Type {
         "i8", "i16", "i32", "isize", "u8", "u16", "u32", "u64", "u128", "usize", "f32", "bool", "_",
     ];
     if others.contains(&text(first).as_str()) {
-        errors.on(first, "a cost is `i64`, `i128` or `f64`");
+        errors.on(first, format!("{what} is `i64`, `i128` or `f64`"));
     }
     for other in declared.filter(|other| text(other) != text(first)) {
         errors

@@ -1,5 +1,6 @@
 //! From clauses to a model. A check runs only on values that parsed, so that no error cascades.
 
+mod budget;
 mod clauses;
 mod closure;
 mod cost;
@@ -47,7 +48,9 @@ pub fn problem(declaration: Declaration) -> Result<Problem, (Box<Item>, Errors)>
     let require =
         clauses.optional("require").and_then(|v| closure::require(&v, attributes.as_ref(), errors));
     let agents = clauses.optional("agents").and_then(|v| agents(&v, attributes.as_ref(), errors));
-    for name in ["budget", "values"] {
+    let budget =
+        clauses.optional("budget").and_then(|v| budget::budget(&v, attributes.as_ref(), errors));
+    for name in ["values"] {
         if let Some(value) = clauses.optional(name) {
             errors.on(&value.name, format!("this version of vpart does not support `{name}`"));
         }
@@ -81,6 +84,7 @@ pub fn problem(declaration: Declaration) -> Result<Problem, (Box<Item>, Errors)>
             declared_symmetric: symmetric.unwrap_or(false),
             sizes: sizes.unwrap_or(Sizes::Shared(vec![SizeTerm::Any])),
             require,
+            budget,
             agents,
         }),
         _ => Err((Box::new(item), gathered)),

@@ -28,9 +28,9 @@ pub(super) fn implementation(
         let body = Body::new(expansion).closure(require, &quote!(__vpart::bool), &quote!(check));
         method(expansion, &quote!(allows), Separability::Separable, &quote!(__vpart::bool), &body)
     });
+    let budget = budget(expansion);
     let contents = quote! {
         type Cost = #cost_type;
-        type Spend = __vpart::i64;
         type Parts = #part_count;
         const SHAPE: __vpart::Shape = #shape;
 
@@ -52,6 +52,7 @@ pub(super) fn implementation(
 
         #cost
         #require
+        #budget
     };
     implement(&problem.item, &quote!(__vpart::Problem<#d> for), &contents)
 }
@@ -72,7 +73,7 @@ fn shape(expansion: &Expansion<'_>) -> TokenStream {
     let (maximize, symmetric) = (problem.maximize, problem.is_symmetric());
     let (reads_size, has_require) = (problem.reads(Input::Size), problem.require.is_some());
     let (counts_types, listed_sizes) = (problem.attributes.are_types, sizes::listed(expansion));
-    let symmetry_is_declared = problem.declared_symmetric;
+    let (symmetry_is_declared, has_budget) = (problem.declared_symmetric, problem.budget.is_some());
     let names = problem.attributes.names.iter().map(|name| name.unraw().to_string());
     quote! {
         __vpart::Shape {
@@ -84,7 +85,7 @@ fn shape(expansion: &Expansion<'_>) -> TokenStream {
             reads_size: #reads_size,
             has_require: #has_require,
             counts_types: #counts_types,
-            has_budget: false,
+            has_budget: #has_budget,
             curvature_is_derived: false,
             symmetry_is_declared: #symmetry_is_declared,
             values: ::core::option::Option::None,
@@ -116,6 +117,30 @@ fn cost(expansion: &Expansion<'_>) -> TokenStream {
         Separability::Complete => quote!(term),
     };
     method(expansion, &name, problem.separability, &cost_type, &body)
+}
+
+fn budget(expansion: &Expansion<'_>) -> TokenStream {
+    let Some(budget) = &expansion.problem.budget else {
+        return quote!(
+            type Spend = __vpart::i64;
+        );
+    };
+    let (this, output) = (receiver(), quote::ToTokens::to_token_stream(&budget.spend_type));
+    let spend = Body::new(expansion).closure(&budget.spend, &output, &quote!(cost));
+    let spend = method(expansion, &quote!(spend), Separability::Separable, &output, &spend);
+    let limit = Body::new(expansion).finish_with(|body| {
+        let (limit, guard, value) = (body.checked(&budget.limit), local("guard"), local("value"));
+        quote!(let #value: #output = #limit; #guard.cost(#value))
+    });
+    quote! {
+        type Spend = #output;
+        #spend
+
+        #[inline(always)]
+        fn spend_limit(&#this) -> __vpart::Checked<#output> {
+            #limit
+        }
+    }
 }
 
 /// A method whose parameters are the inputs of a closure at this `level`.

@@ -1,0 +1,3 @@
+//! The language of `partition_problem!`, through the public API.
+
+mod budget;
