@@ -1,24 +1,61 @@
-//! The place of the budget engine in the planner.
+//! Section 3: a separable cost under a budget. Prices on the budget and on the kinds give a bound
+//! and guide the first partitions, and (cost, spend) labels over the grid of counts close the gap.
+//!
+//! A *load* is what one part holds. Inside this module a cost is always to be minimized.
 
+mod amount;
+mod anneal;
+mod catalogue;
+mod closures;
+mod dive;
+mod draft;
+mod explore;
+mod front;
+mod labels;
+mod load;
+mod master;
+mod node;
+mod oracle;
+mod packing;
+mod prices;
+mod proof;
+mod rows;
+mod scan;
+mod search;
+mod setup;
+mod simplex;
+mod tally;
+mod tree;
+
+use crate::cost::Cost;
 use crate::error::Error;
 use crate::heap::Run;
 use crate::model::Model;
 use crate::plan::Estimate;
 use crate::presolve::Presolved;
 use crate::problem::{Problem, Shape};
+use amount::Arithmetic;
+use closures::Closures;
+use setup::{Effort, Setup};
 
 pub(crate) const fn applies(shape: &Shape) -> bool {
     shape.has_budget && shape.is_separable()
 }
 
-pub(crate) fn prepare(_: &Presolved) -> Result<Estimate, &'static str> {
-    Err("a later version")
+pub(crate) fn prepare(input: &Presolved) -> Result<Estimate, &'static str> {
+    if !applies(&input.shape) {
+        return Err("a `budget` and a separable or completely separable cost");
+    }
+    let steps = Effort::of(input, &input.sizes.classes()).labels;
+    Ok(Estimate { steps, bytes: draft::bytes(input) })
 }
 
 pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    _: &Model<'_, Pr, D>,
-    _: &Presolved,
-    _: &mut Run<'_, Pr::Cost>,
+    model: &Model<'_, Pr, D>,
+    input: &Presolved,
+    run: &mut Run<'_, Pr::Cost>,
 ) -> Result<(), Error> {
-    unreachable!("`prepare` never offers it")
+    let limit = model.spend_limit()?.widen();
+    let setup = Setup::new(input, Arithmetic::of::<Pr::Cost>(), limit, run.meter.limits())?;
+    search::solve(&setup, &mut Closures { model, input, run, spent: 0 })
 }

@@ -1,0 +1,71 @@
+//! Published figures of Dorfman testing, through the macro.
+
+use vpart::{Error, Method, partition_problem};
+
+partition_problem! {
+    /// The fewest expected tests for people of one risk.
+    struct Dorfman {
+        parts: self.pools,
+        types: [people],
+        params: { pools: usize, risk: f64, accuracy: f64, most: u64 },
+        sizes: 0..=self.most,
+        separability: separable,
+        minimize: |x| -> f64 { expected_tests(x.people, self.risk, self.accuracy) },
+    }
+
+    /// The same as a budget: the fewest pools that stay within `tests`.
+    struct Rationed {
+        parts: self.pools,
+        types: [people],
+        params: { pools: usize, risk: f64, accuracy: f64, tests: f64 },
+        sizes: 0..=30,
+        separability: separable,
+        minimize: |x| i64::from(x.people > 0),
+        budget: {
+            spend: |x| -> f64 { expected_tests(x.people, self.risk, self.accuracy) },
+            limit: self.tests,
+        },
+    }
+}
+
+/// `accuracy` is both the sensitivity and the specificity.
+fn expected_tests(people: i64, risk: f64, accuracy: f64) -> f64 {
+    let clean = (1.0 - risk).powi(people as i32);
+    let positive = accuracy * (1.0 - clean) + (1.0 - accuracy) * clean;
+    if people < 2 { people as f64 } else { 1.0 + people as f64 * positive }
+}
+
+fn pool_sizes(sizes: &[u64]) -> Vec<u64> {
+    sizes.iter().copied().filter(|&size| size > 0).collect()
+}
+
+#[test]
+fn dorfman_pool_sizes() {
+    // Each of the best sizes divides this.
+    const PEOPLE: u64 = 1320;
+    for (risk, size) in [(0.01, 11), (0.02, 8), (0.03, 6), (0.05, 5), (0.10, 4)] {
+        let expected = vec![size; (PEOPLE / size) as usize];
+        let best = Dorfman { pools: 400, risk, accuracy: 1.0, most: 30 }.solve(&[PEOPLE]).unwrap();
+        assert_eq!(pool_sizes(best.sizes()), expected, "risk {risk}");
+
+        // A budget of just that many tests leaves no other plan, and a smaller one leaves none.
+        let within = |tests| {
+            let problem = Rationed { pools: 400, risk, accuracy: 1.0, tests };
+            problem.instance(&[PEOPLE]).method(Method::Pricing).solve()
+        };
+        assert_eq!(pool_sizes(within(best.cost() + 1e-6).unwrap().sizes()), expected);
+        assert!(matches!(within(best.cost() - 0.01), Err(Error::Infeasible { .. })));
+    }
+}
+
+#[test]
+fn the_expected_tests_of_bin_group_2() {
+    let (risk, accuracy) = (0.01, 0.99);
+    let best = Dorfman { pools: 11, risk, accuracy, most: 11 }.solve(&[11]).unwrap();
+    assert_eq!(pool_sizes(best.sizes()), [11]);
+    assert_eq!(format!("{:.4}", best.cost()), "2.2383");
+
+    let within = |tests| Rationed { pools: 11, risk, accuracy, tests }.solve(&[11]);
+    assert_eq!(within(2.23835).unwrap().cost(), 1);
+    assert!(matches!(within(2.23825), Err(Error::Infeasible { .. })));
+}
