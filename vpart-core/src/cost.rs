@@ -1,6 +1,11 @@
 //! The three cost types.
 
 use crate::checked::Number;
+#[cfg(feature = "alloc")]
+use crate::{
+    error::Error,
+    heap::{Answer, Job},
+};
 use core::fmt::{Debug, Display};
 
 /// A search drops what cannot beat a real cost by more than this share of it.
@@ -30,6 +35,11 @@ pub trait Cost: Number + PartialOrd + Debug + Display + Send + Sync + 'static {
     #[doc(hidden)]
     fn narrow(value: Wide, up: bool) -> Self;
 
+    /// Each type has its own, so that the solve is compiled here and not in the user's crate.
+    #[cfg(feature = "alloc")]
+    #[doc(hidden)]
+    fn run(job: Job<'_, Self>) -> Result<Answer<Self>, Error>;
+
     /// A budget's limit, loosened so that the order in which floats are added cannot matter.
     #[doc(hidden)]
     fn with_allowance(self) -> Self {
@@ -44,6 +54,16 @@ pub enum Wide {
     Real(f64),
 }
 
+macro_rules! compiled_here {
+    () => {
+        #[cfg(feature = "alloc")]
+        #[inline(never)]
+        fn run(job: Job<'_, Self>) -> Result<Answer<Self>, Error> {
+            job.run()
+        }
+    };
+}
+
 impl Wide {
     fn rounded(self, up: bool) -> i128 {
         match self {
@@ -55,6 +75,8 @@ impl Wide {
 }
 
 impl Cost for i64 {
+    compiled_here!();
+
     fn narrow(value: Wide, up: bool) -> Self {
         value.rounded(up).clamp(Self::MIN.into(), Self::MAX.into()) as Self
     }
@@ -66,6 +88,8 @@ impl Cost for i64 {
 }
 
 impl Cost for i128 {
+    compiled_here!();
+
     fn narrow(value: Wide, up: bool) -> Self {
         value.rounded(up)
     }
@@ -77,6 +101,8 @@ impl Cost for i128 {
 }
 
 impl Cost for f64 {
+    compiled_here!();
+
     fn narrow(value: Wide, _: bool) -> Self {
         match value {
             Wide::Integer(value) => value as f64,

@@ -30,7 +30,7 @@ pub type FixedInstance<'a, Pr, const P: usize, const D: usize, const N: usize> =
 
 /// Input of any length. A fault found while reading it waits here for the solve.
 #[derive(Clone, Debug)]
-pub struct Rows<const D: usize>(#[cfg(feature = "alloc")] pub(crate) crate::heap::Read<D>);
+pub struct Rows<const D: usize>(#[cfg(feature = "alloc")] pub(crate) crate::heap::Read);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings<'a> {

@@ -143,14 +143,14 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
             return Ok(true);
         }
         let (sums, size) = self.on_base(k, sums, size);
-        self.problem.allows(&sums, size, k, &self.whole).map_err(|fault| locate(fault, &sums))
+        self.problem.allows(&sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
     }
 
     /// For a separable or completely separable cost.
     #[inline(always)]
     pub fn part_cost(&self, k: usize, sums: &[i64; D], size: i64) -> Result<Pr::Cost, Error> {
         let (sums, size) = self.on_base(k, sums, size);
-        self.problem.part_cost(&sums, size, k, &self.whole).map_err(|fault| locate(fault, &sums))
+        self.problem.part_cost(&sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
     }
 
     /// For a completely separable cost.
@@ -158,14 +158,14 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     #[inline(always)]
     pub fn term(&self, k: usize, i: usize, sum: i64) -> Result<Pr::Cost, Error> {
         let sum = sum.wrapping_add(self.base.sums.as_ref()[k][i]);
-        self.problem.term(sum, k, i, &self.whole).map_err(|fault| locate(fault, &[sum]))
+        self.problem.term(sum, k, i, &self.whole).map_err(|fault| locate(fault, [sum]))
     }
 
     /// What part `k` spends of the budget.
     #[inline(always)]
     pub fn spend(&self, k: usize, sums: &[i64; D], size: i64) -> Result<Pr::Spend, Error> {
         let (sums, size) = self.on_base(k, sums, size);
-        self.problem.spend(&sums, size, k, &self.whole).map_err(|fault| locate(fault, &sums))
+        self.problem.spend(&sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
     }
 
     /// The most that all parts may spend, with the allowance for rounding that an `f64` gets.
@@ -184,7 +184,7 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
         let (guard, mut spent) = (Guard::new(), Pr::Spend::ZERO);
         for (k, (sums, &size)) in state.parts().enumerate() {
             let sum = spent.add(self.spend(k, sums, size)?, &guard);
-            spent = guard.cost(sum).map_err(|fault| locate(fault, sums))?;
+            spent = guard.cost(sum).map_err(|fault| locate(fault, *sums))?;
         }
         Ok((spent > self.spend_limit()?).then_some(spent))
     }
@@ -215,7 +215,7 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
             let mut cost = self.part_cost(0, &sums[0], sizes[0])?;
             for k in 1..sums.len() {
                 let combined = combine(&Pr::SHAPE, cost, self.part_cost(k, &sums[k], sizes[k])?);
-                cost = combined.map_err(|fault| locate(fault, &sums[k]))?;
+                cost = combined.map_err(|fault| locate(fault, sums[k]))?;
             }
             return Ok(cost);
         }
@@ -224,7 +224,14 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
             (full.sums.as_mut()[k], full.sizes.as_mut()[k]) = self.on_base(k, sums, size);
         }
         let cost = self.problem.cost(&full.sums, &full.sizes, &self.whole);
-        cost.map_err(|fault| locate(fault, full.sums.as_ref().as_flattened()))
+        cost.map_err(|fault| locate_among(fault, full.sums.clone().as_ref().as_flattened()))
+    }
+
+    /// The cost, unless `require` or the budget fails. For callers outside inner loops, which can
+    /// share one copy of the closures.
+    #[inline(never)]
+    pub fn cost_if_admitted(&self, state: &State<Pr, D>) -> Result<Option<Pr::Cost>, Error> {
+        if self.admits(state, 0)? { self.cost(state).map(Some) } else { Ok(None) }
     }
 
     /// Whether `cost` is strictly better than `best`, or the first.
@@ -234,9 +241,16 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     }
 }
 
-// Inlined so that the sums need no address, and can stay in registers on the hot path.
-#[inline(always)]
-fn locate(fault: Fault, sums: &[i64]) -> Error {
+// By value, so that on the hot path the sums need no address and can stay in registers.
+#[cold]
+#[inline(never)]
+fn locate<const D: usize>(fault: Fault, sums: [i64; D]) -> Error {
+    locate_among(fault, &sums)
+}
+
+#[cold]
+#[inline(never)]
+fn locate_among(fault: Fault, sums: &[i64]) -> Error {
     let sum = sums.iter().copied().max_by_key(|sum| sum.unsigned_abs()).unwrap_or(0);
     Why::CostFault { fault, sum }.into()
 }

@@ -1,41 +1,41 @@
-//! Between the caller's rows and an engine's shares of kinds, and through the one exit.
+//! Between the caller's rows and an engine's shares of kinds.
 
+use super::declared::Declared;
 use super::linked::Groups;
 use super::read::Agents;
-use super::run::{Found, Run};
+use super::run::Run;
+use crate::cost::Cost;
 use crate::error::{Error, Why};
 use crate::instance::Start;
 use crate::links;
 use crate::meter::Limits;
-use crate::model::{Model, Share};
+use crate::model::Share;
 use crate::plan::Method;
-use crate::problem::Problem;
-use crate::solution::Heap;
-use crate::verify::Verified;
+
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// The caller's input, and how presolve numbered it.
-pub(super) struct Source<'a, const D: usize> {
-    pub agents: &'a Agents<D>,
+pub(super) struct Source<'a> {
+    pub agents: &'a Agents,
     pub kinds: Vec<u32>,
     pub groups: Groups,
 }
 
-impl<const D: usize> Source<'_, D> {
+impl Source<'_> {
     /// Makes `start` the incumbent, and returns the parts of the linked agents in it.
-    pub fn start_from<Pr: Problem<D>>(
+    pub fn start_from<C: Cost>(
         &self,
-        model: &Model<'_, Pr, D>,
+        declared: &dyn Declared<C>,
         start: Start<'_>,
-        run: &mut Run<'_, Pr::Cost>,
+        run: &mut Run<'_, C>,
     ) -> Result<Vec<usize>, Error> {
-        let Agents { rows, counts, links } = self.agents;
+        let Agents { values, counts, links } = self.agents;
         let share =
             |row: usize, part, agents| Share { kind: self.kinds[row] as usize, part, agents };
         let held: Vec<&[u64]> = match (start, counts) {
             (Start::Assignment(assignment), None) => {
-                let cost = Verified::assignment(model, rows, assignment)?.cost;
+                let cost = declared.verify_assignment(values, assignment)?.cost;
                 links::verify(links.iter().copied(), |agent| assignment[agent])?;
                 let shares = assignment.iter().enumerate().map(|(row, &part)| share(row, part, 1));
                 run.best.replace(cost, shares, Method::LocalSearch);
@@ -55,7 +55,7 @@ impl<const D: usize> Source<'_, D> {
             (Start::Table { counts, width }, _) => counts.chunks(width.max(1)).collect(),
         };
         let cost =
-            Verified::counts(model, rows, counts.as_deref().unwrap_or_default(), &held)?.cost;
+            declared.verify_counts(values, counts.as_deref().unwrap_or_default(), &held)?.cost;
         let of_part = |part: usize| {
             held[part].iter().enumerate().map(move |(row, &agents)| share(row, part, agents))
         };
@@ -63,34 +63,30 @@ impl<const D: usize> Source<'_, D> {
         Ok(Vec::new())
     }
 
-    /// The partition in the caller's terms, recomputed. `witness` has the linked agents' parts.
-    pub fn to_rows<Pr: Problem<D>>(
+    /// Each row's part. `witness` has those of the linked agents.
+    pub fn assignment(&self, shares: Vec<Share>, witness: &[usize]) -> Result<Vec<usize>, Error> {
+        // A row that the shares miss keeps a part that does not exist, and fails verification.
+        let mut assignment = vec![usize::MAX; self.kinds.len()];
+        self.deal(shares, witness, |row, k, _| assignment[row] = k);
+        links::verify(self.agents.links.iter().copied(), |agent| assignment[agent])?;
+        Ok(assignment)
+    }
+
+    /// The agents of each row in each part.
+    pub fn counts(
         &self,
-        model: &Model<'_, Pr, D>,
-        found: Found<Pr::Cost>,
+        shares: Vec<Share>,
         witness: &[usize],
+        parts: usize,
         limits: &Limits<'_>,
-    ) -> Result<Heap<D>, Error> {
-        let Agents { rows, counts: supply, links } = self.agents;
-        let (mut assignment, mut counts) = (Vec::new(), Vec::new());
-        let verified = if let Some(supply) = supply {
-            for _ in 0..model.parts() {
-                counts.push(limits.zeroed::<u64>(supply.len())?);
-            }
-            self.deal(found.shares, witness, |row, k, agents| counts[k][row] += agents);
-            let position = |agent| self.groups.agents.partition_point(|&other| other < agent);
-            links::verify(links.iter().copied(), |agent| witness[position(agent)])?;
-            Verified::counts(model, rows, supply, &counts)?
-        } else {
-            // A row that the shares miss keeps a part that does not exist, and fails verification.
-            assignment = vec![usize::MAX; rows.len()];
-            self.deal(found.shares, witness, |row, k, _| assignment[row] = k);
-            links::verify(links.iter().copied(), |agent| assignment[agent])?;
-            Verified::assignment(model, rows, &assignment)?
-        };
-        let state = verified.confirm(found.cost)?.state;
-        let sizes = state.sizes.as_ref().iter().map(|&size| size as u64).collect();
-        Ok(Heap { assignment, counts, sums: state.sums.as_ref().to_vec(), sizes })
+    ) -> Result<Vec<Vec<u64>>, Error> {
+        let mut counts = (0..parts)
+            .map(|_| limits.zeroed(self.kinds.len()))
+            .collect::<Result<Vec<Vec<u64>>, _>>()?;
+        self.deal(shares, witness, |row, k, agents| counts[k][row] += agents);
+        let position = |agent| self.groups.agents.partition_point(|&other| other < agent);
+        links::verify(self.agents.links.iter().copied(), |agent| witness[position(agent)])?;
+        Ok(counts)
     }
 
     /// Calls `place` with a row, a part and a count: first for the linked agents, and then so that

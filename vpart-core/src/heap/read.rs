@@ -13,25 +13,26 @@ use alloc::vec::Vec;
 const MAX_VALUES: usize = 1 << 28;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Agents<const D: usize> {
-    pub rows: Vec<[i64; D]>,
+pub(crate) struct Agents {
+    /// Row after row.
+    pub values: Vec<i64>,
     /// How many agents each row stands for, unless that is one by definition.
     pub counts: Option<Vec<u64>>,
     pub links: Vec<Link>,
 }
 
-pub(crate) type Read<const D: usize> = Result<Agents<D>, Error>;
+pub(crate) type Read = Result<Agents, Error>;
 
-impl<const D: usize> Agents<D> {
-    fn from_rows(rows: impl IntoIterator<Item: Row<D>>) -> Read<D> {
+impl Agents {
+    fn from_rows<const D: usize>(rows: impl IntoIterator<Item: Row<D>>) -> Read {
         let rows = collect(rows.into_iter().map(|row| row.attributes()), MAX_VALUES / D)?;
-        Ok(Self { rows, counts: None, links: Vec::new() })
+        Ok(Self { values: rows.into_flattened(), counts: None, links: Vec::new() })
     }
 
-    fn from_types(counts: &[u64]) -> Read<D> {
-        expect_length("the list of counts", counts.len(), D, "type")?;
-        let rows = (0..D).map(|j| core::array::from_fn(|i| i64::from(i == j))).collect();
-        Ok(Self { rows, counts: Some(counts.to_vec()), links: Vec::new() })
+    fn from_types(counts: &[u64], types: usize) -> Read {
+        expect_length("the list of counts", counts.len(), types, "type")?;
+        let values = (0..types).flat_map(|j| (0..types).map(move |i| i64::from(i == j))).collect();
+        Ok(Self { values, counts: Some(counts.to_vec()), links: Vec::new() })
     }
 
     #[inline]
@@ -39,8 +40,14 @@ impl<const D: usize> Agents<D> {
         self.counts.as_ref().map_or(1, |counts| counts[row])
     }
 
-    pub fn model<'a, Pr: Problem<D>>(&self, problem: &'a Pr) -> Result<Model<'a, Pr, D>, Error> {
-        Model::new(problem, self.rows.iter().enumerate().map(|(j, row)| (row, self.count(j))))
+    pub fn model<'a, Pr: Problem<D>, const D: usize>(
+        &self,
+        problem: &'a Pr,
+    ) -> Result<Model<'a, Pr, D>, Error> {
+        Model::new(
+            problem,
+            self.values.as_chunks().0.iter().enumerate().map(|(j, row)| (row, self.count(j))),
+        )
     }
 }
 
@@ -68,10 +75,14 @@ pub fn counted<Pr: Problem<D>, const D: usize>(
     rows: impl IntoIterator<Item: CountedRow<D>>,
 ) -> Instance<'_, Pr, D> {
     let pairs = collect(rows.into_iter().map(|row| row.split()), MAX_VALUES / D);
-    let split = pairs.map(|pairs| pairs.into_iter().unzip());
+    let split = pairs.map(|pairs| pairs.into_iter().unzip::<_, _, Vec<_>, _>());
     Instance::new(
         problem,
-        Rows(split.map(|(rows, counts)| Agents { rows, counts: Some(counts), links: Vec::new() })),
+        Rows(split.map(|(rows, counts)| Agents {
+            values: rows.into_flattened(),
+            counts: Some(counts),
+            links: Vec::new(),
+        })),
     )
 }
 
@@ -80,7 +91,7 @@ pub fn types<Pr: Problem<D>, const D: usize>(
     problem: &Pr,
     counts: impl TypeCounts<D>,
 ) -> Instance<'_, Pr, D> {
-    Instance::new(problem, Rows(Agents::from_types(counts.counts())))
+    Instance::new(problem, Rows(Agents::from_types(counts.counts(), D)))
 }
 
 /// The cost of `assignment`.
@@ -90,7 +101,7 @@ pub fn evaluate_rows<Pr: Problem<D>, const D: usize>(
     assignment: &[usize],
 ) -> Result<Pr::Cost, Error> {
     let agents = Agents::from_rows(rows)?;
-    Ok(Verified::assignment(&agents.model(problem)?, &agents.rows, assignment)?.cost)
+    Ok(Verified::assignment(&agents.model(problem)?, agents.values.as_chunks().0, assignment)?.cost)
 }
 
 /// The cost of a type problem's partition, given as counts per part and type.
@@ -99,6 +110,12 @@ pub fn evaluate_types<Pr: Problem<D>, const D: usize>(
     counts: impl TypeCounts<D>,
     held: &[impl AsRef<[u64]>],
 ) -> Result<Pr::Cost, Error> {
-    let agents = Agents::from_types(counts.counts())?;
-    Ok(Verified::counts(&agents.model(problem)?, &agents.rows, counts.counts(), held)?.cost)
+    let agents = Agents::from_types(counts.counts(), D)?;
+    Ok(Verified::counts(
+        &agents.model(problem)?,
+        agents.values.as_chunks().0,
+        counts.counts(),
+        held,
+    )?
+    .cost)
 }

@@ -66,13 +66,11 @@ impl<'a, C: Cost> Run<'a, C> {
     ) -> Result<Option<C>, Error> {
         let state = State::of(model, input, shares);
         let mut sizes = state.sizes.as_ref().iter().enumerate();
-        if !sizes.all(|(k, &size)| input.sizes.allows(k, size as u64))
-            || !model.admits(&state, 0)?
-        {
+        if !sizes.all(|(k, &size)| input.sizes.allows(k, size as u64)) {
             return Ok(None);
         }
-        let cost = model.cost(&state)?;
-        if Model::<Pr, D>::improves(cost, self.best.cost()) {
+        let Some(cost) = model.cost_if_admitted(&state)? else { return Ok(None) };
+        if self.is_beaten_by(cost) {
             self.best.replace(cost, shares.iter().copied(), method);
         }
         Ok(Some(cost))
@@ -91,10 +89,14 @@ impl<'a, C: Cost> Run<'a, C> {
         self.bound
     }
 
+    /// Whether `cost` is better than the best so far, or the first.
+    pub fn is_beaten_by(&self, cost: C) -> bool {
+        self.best.cost().is_none_or(|best| if self.maximize { cost > best } else { cost < best })
+    }
+
     /// Whether the best partition meets the bound.
     pub fn is_proven(&self) -> bool {
-        let meets = |(cost, bound)| if self.maximize { cost >= bound } else { cost <= bound };
-        self.best.cost().zip(self.bound).is_some_and(meets)
+        self.bound.is_some_and(|bound| !self.is_beaten_by(bound))
     }
 }
 

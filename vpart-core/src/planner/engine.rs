@@ -8,7 +8,7 @@ use crate::plan::{Estimate, Method};
 use crate::presolve::Presolved;
 use crate::problem::Problem;
 
-pub(super) struct Engine {
+pub(crate) struct Engine {
     pub method: Method,
     pub estimate: Estimate,
     layout: Layout,

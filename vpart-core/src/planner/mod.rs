@@ -9,14 +9,14 @@ mod engine;
 
 use crate::engines::local;
 use crate::error::{Error, Limit};
-use crate::heap::Run;
+use crate::heap::{Declared, Run};
 use crate::instance::{Goal, Settings};
-use crate::model::Model;
+
+use crate::cost::Cost;
 use crate::plan::{Method, Plan};
 use crate::presolve::Presolved;
-use crate::problem::Problem;
 use alloc::vec::Vec;
-use engine::Engine;
+pub(crate) use engine::Engine;
 
 /// A search starts again with each slice, so slices grow fast enough for that to cost a third.
 const GROWTH: u64 = 4;
@@ -44,31 +44,31 @@ pub(crate) fn plan(input: &Presolved, settings: &Settings<'_>) -> Result<Plan, E
 }
 
 /// Ends with `Ok` once the incumbent is optimal, or it is proven that there is none.
-pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
+pub(crate) fn solve<C: Cost>(
+    declared: &dyn Declared<C>,
     input: &Presolved,
     method: Option<Method>,
     goal: Goal,
-    run: &mut Run<'_, Pr::Cost>,
+    run: &mut Run<'_, C>,
 ) -> Result<(), Error> {
-    let mut session = Session { model, input, goal, run };
+    let mut session = Session { declared, input, goal, run };
     session.fall_back(0)?;
     match method {
         None => session.portfolio(),
         Some(Method::LocalSearch) if goal == Goal::BestEffort => session.improve_until_limit(),
-        Some(method) => choice::forced(method, input, session.run.meter.limits())?.run(
-            model,
+        Some(method) => declared.run(
+            &choice::forced(method, input, session.run.meter.limits())?,
             input,
             session.run,
         ),
     }
 }
 
-struct Session<'a, 'm, Pr: Problem<D>, const D: usize> {
-    model: &'a Model<'a, Pr, D>,
+struct Session<'a, 'm, C> {
+    declared: &'a dyn Declared<C>,
     input: &'a Presolved,
     goal: Goal,
-    run: &'a mut Run<'m, Pr::Cost>,
+    run: &'a mut Run<'m, C>,
 }
 
 /// How an engine's turn ended, short of ending the solve.
@@ -78,7 +78,7 @@ enum Turn {
     Dropped(Option<Limit>),
 }
 
-impl<Pr: Problem<D>, const D: usize> Session<'_, '_, Pr, D> {
+impl<C: Cost> Session<'_, '_, C> {
     fn portfolio(&mut self) -> Result<(), Error> {
         let (input, limits) = (self.input, *self.run.meter.limits());
         let mut steps = 1 << 18;
@@ -128,7 +128,7 @@ impl<Pr: Problem<D>, const D: usize> Session<'_, '_, Pr, D> {
 
     fn turn(&mut self, engine: &Engine, steps: u64) -> Result<Turn, Error> {
         let outer = self.run.meter.begin_slice(steps);
-        let ended = engine.run(self.model, self.input, self.run);
+        let ended = self.declared.run(engine, self.input, self.run);
         match self.run.meter.end_slice(outer, ended) {
             Ok(true) => Ok(Turn::Proven),
             Ok(false) => Ok(if self.run.is_proven() { Turn::Proven } else { Turn::Unfinished }),
@@ -144,14 +144,16 @@ impl<Pr: Problem<D>, const D: usize> Session<'_, '_, Pr, D> {
     fn fall_back(&mut self, steps: u64) -> Result<(), Error> {
         match self.goal {
             Goal::Proof => Ok(()),
-            Goal::BestEffort => local::try_to_improve(self.model, self.input, steps, self.run),
+            Goal::BestEffort => {
+                local::despite_overflow(self.declared.improve(self.input, steps, self.run))
+            }
         }
     }
 
     fn improve_until_limit(&mut self) -> Result<(), Error> {
         let mut steps = 1 << 16;
         while !self.run.is_proven() {
-            local::improve(self.model, self.input, steps, self.run)?;
+            self.declared.improve(self.input, steps, self.run)?;
             steps = steps.saturating_add(steps / 2);
         }
         Ok(())

@@ -1,16 +1,17 @@
 //! The input as engines want it: equal rows merged, and the size sets read and checked.
 
+mod kinds;
 mod reach;
 mod size_sets;
 mod size_sums;
 
-pub(crate) use crate::integer::gcd;
 pub(crate) use size_sets::SizeSets;
 
 use crate::engines::enumeration;
 use crate::error::Error;
-use crate::model::{Model, Share};
-use crate::problem::{Problem, Shape};
+use crate::integer::gcd;
+use crate::model::Share;
+use crate::problem::Shape;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -29,31 +30,6 @@ pub(crate) struct Presolved {
 }
 
 impl Presolved {
-    /// Also returns the kind of each input row; it is meaningless for a row with a count of zero.
-    pub fn new<Pr: Problem<D>, const D: usize>(
-        model: &Model<'_, Pr, D>,
-        rows: &[[i64; D]],
-        count: impl Fn(usize) -> u64,
-    ) -> Result<(Self, Vec<u32>), Error> {
-        let sizes = SizeSets::read(model)?;
-        let mut sorted: Vec<_> = rows.iter().copied().zip(0_u32..).collect();
-        sorted.sort_unstable_by_key(|&(row, _)| row);
-        let (mut values, mut counts, mut kinds) = (Vec::new(), Vec::new(), vec![0; rows.len()]);
-        for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
-            let mut agents = 0;
-            for &(_, index) in equal {
-                kinds[index as usize] = counts.len() as u32;
-                agents += count(index as usize);
-            }
-            if agents > 0 {
-                values.extend(equal[0].0);
-                counts.push(agents);
-            }
-        }
-        let (shape, agents) = (Pr::SHAPE, model.whole.n as u64);
-        Ok((Self { shape, attributes: D, values, counts, agents, sizes }, kinds))
-    }
-
     /// What is left once the `placed` agents are in their parts, and the kind here of each kind there.
     pub fn without(&self, placed: &[Share]) -> Result<(Self, Vec<usize>), Error> {
         let (mut counts, mut held) = (self.counts.clone(), vec![0; self.parts()]);

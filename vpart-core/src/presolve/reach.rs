@@ -33,16 +33,6 @@ impl Reach {
         step.map_or(0, |&(value, through, sum)| sum - value * (through - agents) as i64)
     }
 
-    /// The value of the agent with this many larger ones, if there are that many agents.
-    pub fn ranked(&self, larger: u64) -> Option<i64> {
-        let below = self.steps.last()?.1.checked_sub(larger + 1)?;
-        Some(self.steps[self.steps.partition_point(|step| step.1 <= below)].0)
-    }
-
-    pub fn has_negatives(&self) -> bool {
-        self.steps.first().is_some_and(|step| step.0 < 0)
-    }
-
     /// The least and the greatest sum of a part with `least` to `most` agents.
     pub fn of_sizes(&self, least: u64, most: u64) -> (i64, i64) {
         let agents = self.steps.last().map_or(0, |step| step.1);

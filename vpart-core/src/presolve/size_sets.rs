@@ -2,8 +2,7 @@
 
 use super::size_sums;
 use crate::error::{Error, Why};
-use crate::model::Model;
-use crate::problem::Problem;
+
 use crate::sizes::{PartRule, SizeRules, Sizes, link_rules};
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -19,13 +18,6 @@ pub(crate) struct SizeSets {
 }
 
 impl SizeSets {
-    pub fn read<Pr: Problem<D>, const D: usize>(model: &Model<'_, Pr, D>) -> Result<Self, Error> {
-        Self::new(model.parts(), model.whole.n as u64, &|_| Pr::SHAPE.symmetric, &mut |k| {
-            let mut set = Sizes::default();
-            model.read_sizes(k, &mut set).map(|()| set)
-        })
-    }
-
     /// The sizes that `n` more agents may add to parts that already have `held`.
     pub(super) fn less(&self, held: &[u64], n: u64, symmetric: bool) -> Result<Self, Error> {
         Self::new(held.len(), n, &|k| symmetric && held[k] == 0, &mut |k| {
@@ -36,7 +28,7 @@ impl SizeSets {
         })
     }
 
-    fn new(
+    pub fn new(
         p: usize,
         n: u64,
         may_be_twin: &dyn Fn(usize) -> bool,

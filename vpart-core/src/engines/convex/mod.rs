@@ -52,14 +52,14 @@ trait Host<'m> {
     fn search_locally(&mut self, steps: u64) -> Result<(), Error>;
 }
 
-struct Declared<'a, 'm, Pr: Problem<D>, const D: usize> {
+struct Hosting<'a, 'm, Pr: Problem<D>, const D: usize> {
     model: &'a Model<'a, Pr, D>,
     input: &'a Presolved,
     run: &'a mut Run<'m, Pr::Cost>,
     method: Method,
 }
 
-impl<'m, Pr: Problem<D>, const D: usize> Host<'m> for Declared<'_, 'm, Pr, D> {
+impl<'m, Pr: Problem<D>, const D: usize> Host<'m> for Hosting<'_, 'm, Pr, D> {
     fn meter(&mut self) -> &mut Meter<'m> {
         &mut self.run.meter
     }
@@ -82,7 +82,7 @@ impl<'m, Pr: Problem<D>, const D: usize> Host<'m> for Declared<'_, 'm, Pr, D> {
     }
 
     fn search_locally(&mut self, steps: u64) -> Result<(), Error> {
-        local::try_to_improve(self.model, self.input, steps, self.run)
+        local::despite_overflow(local::improve(self.model, self.input, steps, self.run))
     }
 }
 
@@ -97,5 +97,5 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
         false => model.part_cost(k, &[sum; D], 0).map(Cost::widen),
     };
     let is_real = matches!(<Pr::Cost as crate::checked::Number>::ZERO.widen(), Wide::Real(_));
-    solver::solve(method, input, is_real, &term, &mut Declared { model, input, run, method })
+    solver::solve(method, input, is_real, &term, &mut Hosting { model, input, run, method })
 }

@@ -23,6 +23,7 @@ fn most_picks(input: &Presolved) -> usize {
     input.counts.iter().map(|&count| count.min(input.parts() as u64 - 1) as usize).sum()
 }
 
+#[inline(never)]
 pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     input: &Presolved,

@@ -8,7 +8,7 @@ mod slots;
 mod start;
 
 #[cfg(feature = "alloc")]
-pub(crate) use on_heap::{first_partition, improve, try_to_improve};
+pub(crate) use on_heap::{despite_overflow, first_partition, improve};
 pub(crate) use slots::Slots;
 pub(crate) use start::{choose_sizes, deal};
 
@@ -138,8 +138,8 @@ impl<Pr: Problem<D>, const D: usize, Z: SizeRules> LocalSearch<'_, Pr, D, Z> {
     ) -> Result<(), Error> {
         if position.ratings.beats(position.record) {
             position.record = position.ratings.energy();
-            if self.model.admits(&position.state, 0)? {
-                keep(self.model.cost(&position.state)?, self.slots.shares());
+            if let Some(cost) = self.model.cost_if_admitted(&position.state)? {
+                keep(cost, self.slots.shares());
             }
         }
         Ok(())

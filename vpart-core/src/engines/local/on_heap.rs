@@ -53,6 +53,7 @@ fn as_slots(input: &Presolved, shares: &[Share], meter: &Meter<'_>) -> Result<Ve
 }
 
 /// Improves the best partition, or makes a first one, for about `steps`.
+#[inline(never)]
 pub(crate) fn improve<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     input: &Presolved,
@@ -81,14 +82,9 @@ pub(crate) fn improve<Pr: Problem<D>, const D: usize>(
     })
 }
 
-/// The same beside an engine that may prove an optimum whose cost fits although this one's does not.
-pub(crate) fn try_to_improve<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
-    input: &Presolved,
-    steps: u64,
-    run: &mut Run<'_, Pr::Cost>,
-) -> Result<(), Error> {
-    match improve(model, input, steps, run) {
+/// An overflow in the partition at hand does not end a solve whose optimum may well fit.
+pub(crate) fn despite_overflow(improved: Result<(), Error>) -> Result<(), Error> {
+    match improved {
         Err(Error::Overflow { .. }) => Ok(()),
         ended => ended,
     }

@@ -179,7 +179,7 @@ fn score<Pr: Problem<D>, const D: usize>(cost: Pr::Cost) -> f64 {
     (if Pr::SHAPE.maximize { -cost.to_f64() } else { cost.to_f64() }).clamp(-HUGE, HUGE)
 }
 
-#[inline(always)]
+#[inline(never)]
 fn rate<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     state: &State<Pr, D>,

@@ -36,6 +36,7 @@ pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, Schedule), &'stati
     Ok((schedule.estimate(input.attributes), schedule))
 }
 
+#[inline(never)]
 pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     input: &Presolved,

@@ -26,12 +26,7 @@ pub(in crate::heap) struct Groups {
 }
 
 impl Groups {
-    pub fn new<const D: usize>(
-        input: &Agents<D>,
-        kinds: &[u32],
-        n: u64,
-        p: usize,
-    ) -> Result<Self, Error> {
+    pub fn new(input: &Agents, kinds: &[u32], n: u64, p: usize) -> Result<Self, Error> {
         input.links.iter().try_for_each(|link| link.check_indices(n, p))?;
         let mut agents: Vec<usize> = input.links.iter().flat_map(|link| link.agents()).collect();
         agents.sort_unstable();

@@ -6,14 +6,15 @@
 
 mod groups;
 
+use super::declared::Declared;
 use super::run::{Found, Run};
+use crate::cost::Cost;
 use crate::error::{Error, Why};
 use crate::instance::Goal;
-use crate::model::{Model, Share};
+use crate::model::Share;
 use crate::plan::Method;
 use crate::planner;
 use crate::presolve::Presolved;
-use crate::problem::Problem;
 use alloc::vec;
 use alloc::vec::Vec;
 pub(super) use groups::Groups;
@@ -23,13 +24,13 @@ use groups::Placement;
 const FIRST_STEPS: u64 = 1 << 25;
 const GROWTH: u64 = 4;
 
-pub(super) struct Search<'a, 'm, Pr: Problem<D>, const D: usize> {
-    pub model: &'a Model<'a, Pr, D>,
+pub(super) struct Search<'a, 'm, C> {
+    pub declared: &'a dyn Declared<C>,
     pub input: &'a Presolved,
     pub groups: &'a Groups,
     pub method: Option<Method>,
     pub goal: Goal,
-    pub run: &'a mut Run<'m, Pr::Cost>,
+    pub run: &'a mut Run<'m, C>,
     /// The part of each linked agent in the incumbent.
     pub witness: &'a mut Vec<usize>,
 }
@@ -42,7 +43,7 @@ struct Relaxed<C> {
     breach: Option<Vec<usize>>,
 }
 
-impl<Pr: Problem<D>, const D: usize> Search<'_, '_, Pr, D> {
+impl<C: Cost> Search<'_, '_, C> {
     pub fn run(&mut self) -> Result<(), Error> {
         let mut steps = FIRST_STEPS;
         while !self.round(steps)? {
@@ -87,19 +88,21 @@ impl<Pr: Problem<D>, const D: usize> Search<'_, '_, Pr, D> {
         Ok(true)
     }
 
-    fn prunes(&self, bound: Option<Pr::Cost>) -> bool {
-        bound.is_some_and(|bound| !Model::<Pr, D>::improves(bound, self.run.best.cost()))
+    fn prunes(&self, bound: Option<C>) -> bool {
+        bound.is_some_and(|bound| !self.run.is_beaten_by(bound))
     }
 
     /// Solves for the agents that `placement` leaves, and keeps the result if it holds every link.
     fn relax(
         &mut self,
         placement: &Placement,
-        bound: Option<Pr::Cost>,
+        bound: Option<C>,
         steps: u64,
-    ) -> Result<Relaxed<Pr::Cost>, Error> {
+    ) -> Result<Relaxed<C>, Error> {
         let placed = self.groups.shares(placement);
-        self.run.meter.charge(3000 + (self.input.counts.len() * (10 + D)) as u64);
+        self.run
+            .meter
+            .charge(3000 + (self.input.counts.len() * (10 + self.input.attributes)) as u64);
         let (rest, kinds) = match self.input.without(&placed) {
             Err(Error::Infeasible { .. }) => {
                 self.run.meter.spend(0)?;
@@ -107,11 +110,10 @@ impl<Pr: Problem<D>, const D: usize> Search<'_, '_, Pr, D> {
             }
             other => other?,
         };
-        let model =
-            Model { base: crate::model::State::of(self.model, self.input, &placed), ..*self.model };
+        let declared = self.declared.after(self.input, &placed);
         let outer = (self.run.begin_subproblem(bound), self.run.meter.begin_slice(steps));
         let method = self.method.filter(|_| rest.agents > 0);
-        let ended = planner::solve(&model, &rest, method, self.goal, self.run);
+        let ended = planner::solve(&*declared, &rest, method, self.goal, self.run);
         let ended = self.run.meter.end_slice(outer.1, ended);
         let (found, bound) = self.run.end_subproblem(outer.0);
 
@@ -126,7 +128,7 @@ impl<Pr: Problem<D>, const D: usize> Search<'_, '_, Pr, D> {
             node.bound = if is_finished { Some(cost) } else { bound };
             if !self.groups.hold(&parts) {
                 node.breach = Some(parts);
-            } else if Model::<Pr, D>::improves(cost, self.run.best.cost()) {
+            } else if self.run.is_beaten_by(cost) {
                 shares.extend(placed);
                 self.run.best.replace(cost, shares, method);
                 *self.witness = parts;

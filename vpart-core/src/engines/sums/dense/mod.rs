@@ -41,6 +41,7 @@ pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'sta
     })
 }
 
+#[inline(never)]
 pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     input: &Presolved,

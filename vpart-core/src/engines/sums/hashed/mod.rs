@@ -38,6 +38,7 @@ fn states(input: &Presolved, space: &StateSpace) -> f64 {
     estimate::reachable(input, space).min(input.partitions() * abandoned)
 }
 
+#[inline(never)]
 pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     input: &Presolved,

@@ -9,7 +9,8 @@ use alloc::vec::Vec;
 use hashbrown::HashTable;
 
 const STEPS_PER_LOOKUP: u64 = 4;
-const PROBES_PER_ENTRY: usize = 16;
+const PROBES_PER_ENTRY: usize = 64;
+const SAMPLED_PER_SHORT: usize = 16;
 /// A table may take at most this share of the memory limit.
 const MEMORY_SHARE: u64 = 4;
 
@@ -23,7 +24,7 @@ pub(super) fn close(
     if pair.partition.distance_of(pair.parts[0]) == 0.0 {
         return Ok(true);
     }
-    let room = (meter.limits().memory / MEMORY_SHARE / 64).max(2).ilog2();
+    let room = (meter.limits().memory / MEMORY_SHARE / 256).max(2).ilog2();
     match pair.partition.axes[..] {
         [(attribute, _)] => split_anew(pair, attribute, (8 + effort).min(room), meter),
         _ => look_up_swaps(pair, 1 << (9 + effort).min(room), meter),
@@ -96,29 +97,64 @@ fn spread(hash: u64) -> u64 {
     hash ^ hash >> 32
 }
 
+/// Doing nothing, and then the `count` shortest of a sample of swaps. The goal is near, and sums of
+/// short swaps lie much more densely around it.
+fn short_swaps(
+    pair: &mut Pair<'_, '_>,
+    count: usize,
+    meter: &mut Meter<'_>,
+) -> Result<Vec<Swap>, Limit> {
+    let axes = pair.partition.axes.len();
+    let [(givers, given), (takers, taken)] = [0, 1].map(|side| {
+        let mut picks = Vec::new();
+        pair.sample(side, (SAMPLED_PER_SHORT * count).isqrt(), &mut picks);
+        let point = |&pick| pair.partition.axes.iter().map(move |&(i, scale)| (pick, i, scale));
+        let points: Vec<f32> = picks
+            .iter()
+            .flat_map(point)
+            .map(|(pick, i, scale)| (pair.value(side, pick, i) as f64 * scale) as f32)
+            .collect();
+        let hashed: Vec<_> = picks
+            .iter()
+            .map(|&pick| (pick, linear_hash(pair, |i| pair.value(side, pick, i))))
+            .collect();
+        (hashed, points)
+    });
+    // The length's bits, which order as the floats do, above the swap's number.
+    let mut ranked: Vec<u64> = Vec::with_capacity(givers.len() * takers.len());
+    for from in given.chunks_exact(axes) {
+        meter.spend((takers.len() * (4 + axes)) as u64)?;
+        for to in taken.chunks_exact(axes) {
+            let length: f32 = from.iter().zip(to).map(|(from, to)| (from - to) * (from - to)).sum();
+            ranked.push(u64::from(length.to_bits()) << 32 | ranked.len() as u64);
+        }
+    }
+    if ranked.len() > count {
+        ranked.select_nth_unstable(count);
+        ranked.truncate(count);
+        // The selection's order may change between compilers, and the result must not.
+        ranked.sort_unstable();
+    }
+    let swap = |rank: u64| {
+        let (giver, taker) = (
+            givers[rank as u32 as usize / takers.len()],
+            takers[rank as u32 as usize % takers.len()],
+        );
+        Swap { picks: [giver.0, taker.0], hash: giver.1.wrapping_sub(taker.1) }
+    };
+    Ok([Swap { picks: [None; 2], hash: 0 }]
+        .into_iter()
+        .chain(ranked.into_iter().map(swap))
+        .collect())
+}
+
 /// Tabulates about `entries` single or double swaps, then looks for two more that leave one of those.
 fn look_up_swaps(
     pair: &mut Pair<'_, '_>,
     entries: usize,
     meter: &mut Meter<'_>,
 ) -> Result<bool, Limit> {
-    let (mut sides, mut picks) = ([Vec::new(), Vec::new()], Vec::new());
-    for (side, hashed) in sides.iter_mut().enumerate() {
-        pair.sample(side, entries.isqrt(), &mut picks);
-        hashed.extend(
-            picks.iter().map(|&pick| (pick, linear_hash(pair, |i| pair.value(side, pick, i)))),
-        );
-    }
-    let mut swaps = alloc::vec![Swap { picks: [None; 2], hash: 0 }];
-    for &(given, gained) in &sides[0] {
-        meter.spend(2 * STEPS_PER_LOOKUP * sides[1].len() as u64)?;
-        swaps.extend(
-            sides[1].iter().map(|&(taken, lost)| Swap {
-                picks: [given, taken],
-                hash: gained.wrapping_sub(lost),
-            }),
-        );
-    }
+    let swaps = short_swaps(pair, entries, meter)?;
     // Doing nothing comes first in each role, so that fewer swaps are tried too.
     let leaders = |count: usize, pair: &mut Pair<'_, '_>| {
         let mut chosen = alloc::vec![0];
@@ -129,7 +165,7 @@ fn look_up_swaps(
     };
     let mut table: HashTable<(u64, [u32; 2])> = HashTable::new();
     let rehash = |entry: &(u64, [u32; 2])| spread(entry.0);
-    let tabulated = leaders(entries / swaps.len(), pair);
+    let tabulated = leaders((entries / swaps.len()).max(1), pair);
     let refusal = meter.limits().refusal(32.0 * entries as f64);
     table.try_reserve(tabulated.len() * swaps.len(), rehash).map_err(|_| refusal)?;
     for &first in &tabulated {

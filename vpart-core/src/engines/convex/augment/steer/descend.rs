@@ -151,7 +151,7 @@ pub(super) fn wander(
     let holdings = pair.holdings(0) + pair.holdings(1);
     let accepts_worse = holdings < 64 && pair.partition.rng.u8(..8) == 0;
     let mut best = (if accepts_worse { f64::INFINITY } else { pair.distance() }, 0);
-    let steps = if holdings < 64 { 4 + effort } else { 8 << effort };
+    let steps = if holdings < 64 { 4 + effort } else { (8 << effort) - 7 };
     for step in 0..steps {
         // Each walk begins with a swap by chance, or all from one state would be the same.
         let most = if step % 64 == 0 { 1 } else { SAMPLES[2] };

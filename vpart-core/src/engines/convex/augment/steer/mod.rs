@@ -69,7 +69,10 @@ impl<'a> Steering<'a> {
     fn augment<S: Score>(&mut self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
         let parts = solver.input.parts();
         let (mut offered_at, mut stuck) = (0, 0);
-        while let Some([a, b]) = self.partition.choose_pair(solver.meter())? {
+        while let Some([a, b]) = self.partition.choose_pair(
+            self.failures > 2 || stuck > 0 || self.partition.axes.len() == 1,
+            solver.meter(),
+        )? {
             let (astray, before) = (self.partition.astray(), self.partition.distance());
             let effort = (self.failures / parts.min(16) as u32).min(MOST_EFFORT);
             let mut pair = Pair::new(&mut self.partition, [a, b]);

@@ -118,8 +118,13 @@ impl<'a> Partition<'a> {
         joined
     }
 
-    /// A part that is astray, and a partner: mostly the one of a few whose excess is most opposed.
-    pub fn choose_pair(&mut self, meter: &mut Meter<'_>) -> Result<Option<[usize; 2]>, Limit> {
+    /// A part that is astray, and a partner: the one of a few whose excess is most opposed, or
+    /// if it `roams` sometimes any other part.
+    pub fn choose_pair(
+        &mut self,
+        roams: bool,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<[usize; 2]>, Limit> {
         meter.spend((200 + self.parts.len() + 50 * self.axes.len()) as u64)?;
         if self.astray.len() < 2 {
             return Ok(None);
@@ -138,7 +143,7 @@ impl<'a> Partition<'a> {
             .filter(|&b| b != a)
             .min_by(|&b, &c| agreement(b).total_cmp(&agreement(c)));
         let any = (a + 1 + self.rng.u32(..self.parts.len() as u32 - 1) as usize) % self.parts.len();
-        Ok(Some([a, opposed.filter(|_| self.rng.u8(..3) > 0).unwrap_or(any)]))
+        Ok(Some([a, opposed.filter(|_| !roams || self.rng.u8(..3) > 0).unwrap_or(any)]))
     }
 
     pub fn astray(&self) -> usize {
