@@ -1,12 +1,24 @@
 //! Speed as ratios within one run. `cargo bench -- WORD` runs the groups whose name has `WORD`.
 
+#[path = "../../tests/support/counting.rs"]
+mod counting;
 mod measure;
+#[path = "../../examples/penguins/mod.rs"]
+mod penguins;
+mod scaling;
 mod tables;
 mod teams;
 
 fn main() {
-    let groups: [(&str, fn()); 3] =
-        [("dense", tables::dense), ("hashed", tables::hashed), ("teams", teams::five_a_side)];
+    let groups: [(&str, fn()); _] = [
+        ("dense", tables::dense),
+        ("hashed", tables::hashed),
+        ("teams", teams::five_a_side),
+        ("penguins", scaling::penguins),
+        ("flow", scaling::flow),
+        ("counted", scaling::counted),
+        ("rows", scaling::plain_rows),
+    ];
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     for (name, run) in groups {
         if filter.as_ref().is_none_or(|word| name.contains(word)) {

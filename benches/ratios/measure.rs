@@ -23,5 +23,10 @@ pub fn in_turns<T, const N: usize>(
 
 pub fn report(what: &str, ours: Duration, baseline: Duration) {
     let ratio = baseline.as_secs_f64() / ours.as_secs_f64();
-    println!("{what:<62} {ours:>10.2?} against {baseline:>10.2?} {ratio:>8.2} times as fast");
+    println!("{what:<66} {ours:>9.2?} against {baseline:>9.2?} {ratio:>8.2} times as fast");
+}
+
+pub fn report_growth(what: &str, small: Duration, large: Duration) {
+    let ratio = large.as_secs_f64() / small.as_secs_f64();
+    println!("{what:<66} {small:>9.2?}      to {large:>9.2?} {ratio:>8.2} times as long");
 }

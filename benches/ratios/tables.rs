@@ -42,16 +42,16 @@ fn compare(what: &str, agents: usize, largest: i64, method: Method) {
     values.sort_unstable();
     let problem = Rugged { factor: std::array::from_fn(|_| rng.i64(1..MODULUS)) };
     let ours = || problem.instance(&values).method(method).solve().expect("it fits").cost();
-    let [ours, baseline] = in_turns(3, [&ours, &|| on_hash_set(&problem, &values)]);
+    let [ours, baseline] = in_turns(2, [&ours, &|| on_hash_set(&problem, &values)]);
     assert_eq!(ours.1, baseline.1);
     report(what, ours.0, baseline.0);
 }
 
 pub fn dense() {
     compare(
-        "dense table against HashSet (n = 100, p = 3, values to 50)",
-        100,
-        50,
+        "dense table against HashSet (n = 70, p = 3, values to 40)",
+        70,
+        40,
         Method::DenseTable,
     );
 }

@@ -17,6 +17,11 @@ pub(crate) fn binomial(a: f64, b: f64) -> f64 {
     ways
 }
 
+/// The ways to deal agents with these counts to parts of any size.
+pub(crate) fn deals(counts: &[u64], parts: usize) -> f64 {
+    finite_product(counts.iter().map(|&count| binomial(count as f64, (parts - 1) as f64)))
+}
+
 /// An upper bound on the admissible partitions, less the mirror images where that is easy.
 pub(crate) fn partitions(
     counts: &[u64],
@@ -24,7 +29,7 @@ pub(crate) fn partitions(
     allows_size: impl Fn(usize, u64) -> bool,
 ) -> f64 {
     let (kinds, p) = (counts.len() as f64, rules.len());
-    let by_kind = finite_product(counts.iter().map(|&c| binomial(c as f64, (p - 1) as f64)));
+    let by_kind = deals(counts, p);
     let largest = (0..p).max_by_key(|&k| rules[k].most);
     let others = (0..p).filter(|&k| Some(k) != largest);
     let by_part = finite_product(others.map(|k| binomial(kinds, rules[k].most as f64)));

@@ -9,9 +9,9 @@ mod count;
 mod on_heap;
 pub(crate) mod two_parts;
 
-#[cfg(feature = "alloc")]
-pub(crate) use count::binomial;
 pub(crate) use count::partitions;
+#[cfg(feature = "alloc")]
+pub(crate) use count::{binomial, deals};
 #[cfg(feature = "alloc")]
 pub(crate) use on_heap::{estimate, solve};
 

@@ -200,7 +200,7 @@ fn bundles(input: &Presolved, sum_axes: &[Axis], p: u64) -> Vec<Bundle> {
     let one_part = || sum_axes.iter().step_by(p as usize - 1);
     bundles.sort_by_cached_key(|&bundle| {
         let strides = one_part().map(|axis| axis.stride_of(input, bundle).unsigned_abs());
-        (bundle.agents, strides.fold(0, u128::saturating_add))
+        (strides.fold(0, u128::saturating_add), bundle.agents)
     });
     bundles
 }

@@ -7,15 +7,15 @@ mod table;
 
 use super::judge::Judge;
 use super::size_goal::SizeGoal;
-use super::space::StateSpace;
+use super::space::{SizeSource, StateSpace};
 use super::{cheaper_space, estimate};
+use crate::engines::enumeration;
 use crate::error::Error;
 use crate::heap::Run;
 use crate::model::Model;
 use crate::plan::{Estimate, Method};
 use crate::presolve::Presolved;
 use crate::problem::Problem;
-use alloc::vec;
 
 pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'static str> {
     cheaper_space(input, |space| {
@@ -26,16 +26,28 @@ pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'sta
         let saturated = estimate::reachable(input, space) <= 2.0 * states;
         let layers = if saturated { 1.0 + space.bundles.len() as f64 / 4.0 } else { 1.5 };
         let fill = layers * p * table::STEPS_PER_INSERT as f64;
-        let scan = (space.axes.len() + 2) as f64 + p * input.attributes as f64;
+        let scan = p * ((space.axes.len() + 2) as f64 + p * input.attributes as f64);
         Ok(Estimate { steps: 3e3 + states * (fill + scan), bytes: set::bytes(states, key_bytes) })
     })
 }
 
 /// The states that the table will hold, those that become hopeless included.
 fn states(input: &Presolved, space: &StateSpace) -> f64 {
-    // A state that is dropped on the way to tight sizes still keeps its slot.
-    let abandoned = if space.size_axes().is_empty() { 1.0 } else { space.parts as f64 };
-    estimate::reachable(input, space).min(input.partitions() * abandoned)
+    let last = space
+        .bundles
+        .last()
+        .filter(|_| space.size_axes().is_empty() && space.size_source == SizeSource::Axes);
+    let partitions = match last {
+        Some(last) => {
+            let mut counts = input.counts.clone();
+            counts[last.kind] -= last.agents;
+            enumeration::partitions(&counts, &input.sizes.rules, |_, _| true)
+        }
+        // A state that is given up on the way to tight sizes still keeps its slot.
+        None if space.size_source == SizeSource::Axes => input.partitions() * space.parts as f64,
+        None => enumeration::deals(&input.counts, space.parts),
+    };
+    estimate::reachable(input, space).min(partitions)
 }
 
 #[inline(never)]
@@ -49,21 +61,21 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     let table = table::fill(input, space, &goal, states(input, space), &mut run.meter)?;
     let mut judge = Judge::new(model, input, space, run.best.cost());
     let (mut winner, axes) = (None, space.axes.len());
-    let mut batch = vec![0; table::BATCH * axes];
+    let mut batch = table::Batch::default();
     for start in (0..table.len()).step_by(table::BATCH) {
-        let states = table.unpack(start, &mut batch);
-        run.meter.spend(states as u64 * (axes as u64 + model.steps_per_cost()))?;
-        for (offset, coordinates) in batch.chunks_exact(axes).take(states).enumerate() {
-            if axes == space.sum_axes || goal.is_met(&coordinates[space.sum_axes..]) {
-                judge.decode(coordinates);
-                if judge.consider()? {
-                    winner = Some(start + offset);
-                }
+        table.finish(start, &mut batch);
+        let per_state = axes as u64 + model.steps_per_cost();
+        run.meter.spend(table::BATCH as u64 + batch.origins.len() as u64 * per_state)?;
+        for (&origin, coordinates) in batch.origins.iter().zip(batch.coordinates.chunks_exact(axes))
+        {
+            judge.decode(coordinates);
+            if judge.consider()? {
+                winner = Some(origin);
             }
         }
     }
-    if let (Some(index), Some(cost)) = (winner, judge.best) {
-        let shares = table.recover(index, &mut run.meter)?;
+    if let (Some(origin), Some(cost)) = (winner, judge.best) {
+        let shares = table.recover(origin, &mut run.meter)?;
         run.best.replace(cost, shares, Method::HashedTable);
     }
     Ok(())

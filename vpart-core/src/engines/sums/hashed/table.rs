@@ -1,5 +1,8 @@
 //! The reachable states in the order in which they were first reached. That order says which
 //! bundle reached each, so a partition is recovered without layers or parent links.
+//!
+//! The last bundle would add more states than all others together, and nothing is built on them.
+//! So they are handed to the scan as they are made, and never stored.
 
 use super::super::size_goal::SizeGoal;
 use super::super::space::{Bundle, StateSpace};
@@ -13,20 +16,31 @@ use crate::presolve::Presolved;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
+use smallvec::SmallVec;
 
 pub(super) const BATCH: usize = 256;
 pub(super) const STEPS_PER_INSERT: u64 = 12;
+
+/// The stored state that a final one follows from, and the part of the last bundle.
+pub(super) type Origin = (usize, usize);
+
+#[derive(Default)]
+pub(super) struct Batch {
+    /// State after state.
+    pub coordinates: Vec<i64>,
+    pub origins: Vec<Origin>,
+}
 
 /// A filled table of any key width. It is called once per batch, so the scan that inlines the cost
 /// is compiled once and not for each width.
 pub(super) trait Table {
     fn len(&self) -> usize;
 
-    /// Writes the coordinates of a batch of states from `start` on, and returns how many.
-    fn unpack(&self, start: usize, coordinates: &mut [i64]) -> usize;
+    /// The final states that follow from the `BATCH` stored ones at `start`.
+    fn finish(&self, start: usize, batch: &mut Batch);
 
-    /// A partition that reaches the state at `index`.
-    fn recover(&self, index: usize, meter: &mut Meter<'_>) -> Result<Vec<Share>, Limit>;
+    /// A partition that reaches a final state.
+    fn recover(&self, origin: Origin, meter: &mut Meter<'_>) -> Result<Vec<Share>, Limit>;
 }
 
 struct Keyed<'a, K> {
@@ -36,12 +50,13 @@ struct Keyed<'a, K> {
     keys: Vec<K>,
     /// Each bundle, and how many states there were before it.
     layers: Vec<(Bundle, usize)>,
+    goal: &'a SizeGoal,
 }
 
 pub(super) fn fill<'a>(
     input: &'a Presolved,
     space: &'a StateSpace,
-    goal: &SizeGoal,
+    goal: &'a SizeGoal,
     expected: f64,
     meter: &mut Meter<'_>,
 ) -> Result<Box<dyn Table + 'a>, Limit> {
@@ -56,7 +71,7 @@ impl<'a, K: Key> Keyed<'a, K> {
     fn fill(
         input: &'a Presolved,
         space: &'a StateSpace,
-        goal: &SizeGoal,
+        goal: &'a SizeGoal,
         expected: f64,
         meter: &mut Meter<'_>,
     ) -> Result<Self, Limit> {
@@ -65,7 +80,9 @@ impl<'a, K: Key> Keyed<'a, K> {
         set.extend(&[packing.origin()], meter)?;
         let (mut layers, mut batch, mut placed) = (Vec::new(), Vec::new(), 0);
         let mut sizes = vec![0; space.size_axes().len()];
-        for (index, &bundle) in space.bundles.iter().enumerate() {
+        for (index, &bundle) in
+            space.bundles.iter().enumerate().take(space.bundles.len().saturating_sub(1))
+        {
             // If all parts are twins, the one that holds the first bundle may be the dropped one.
             let pinned = index == 0 && input.sizes.rules[0].only_twins_follow;
             let parts = (0..space.parts).filter(|&k| k != space.dropped && !pinned);
@@ -92,7 +109,7 @@ impl<'a, K: Key> Keyed<'a, K> {
             layers.push((bundle, before));
             placed += bundle.agents;
         }
-        Ok(Self { input, space, packing, keys: set.into_keys(), layers })
+        Ok(Self { input, space, packing, keys: set.into_keys(), layers, goal })
     }
 }
 
@@ -101,19 +118,42 @@ impl<K: Key> Table for Keyed<'_, K> {
         self.keys.len()
     }
 
-    fn unpack(&self, start: usize, coordinates: &mut [i64]) -> usize {
-        let keys = &self.keys[start..self.keys.len().min(start + BATCH)];
-        for (&key, state) in keys.iter().zip(coordinates.chunks_exact_mut(self.space.axes.len())) {
-            self.packing.unpack(key, state);
+    fn finish(&self, start: usize, batch: &mut Batch) {
+        let Self { input, space, packing, goal, .. } = self;
+        let last = space.bundles.last().copied();
+        let step = |k| last.map_or(K::ZERO, |bundle| packing.step(input, space, bundle, k));
+        let steps: SmallVec<[K; 8]> = (0..space.parts).map(step).collect();
+        let (joining, axes) = (last.map_or(0, |bundle| bundle.agents), space.axes.len());
+        let mut sizes = vec![0; space.size_axes().len()];
+        batch.origins.clear();
+        batch.coordinates.resize(BATCH * space.parts * axes, 0);
+        for (index, &key) in self.keys.iter().enumerate().skip(start).take(BATCH) {
+            packing.unpack(key, &mut sizes);
+            let moves = if sizes.is_empty() {
+                u32::MAX
+            } else {
+                goal.moves(&sizes, input.agents - joining, joining)
+            };
+            for (part, &step) in steps.iter().enumerate().filter(|(part, _)| moves >> part & 1 == 1)
+            {
+                packing.unpack(
+                    key.plus(step),
+                    &mut batch.coordinates[batch.origins.len() * axes..][..axes],
+                );
+                batch.origins.push((index, part));
+            }
         }
-        keys.len()
     }
 
-    fn recover(&self, mut index: usize, meter: &mut Meter<'_>) -> Result<Vec<Share>, Limit> {
+    fn recover(
+        &self,
+        (mut index, last_part): Origin,
+        meter: &mut Meter<'_>,
+    ) -> Result<Vec<Share>, Limit> {
         let Self { input, space, packing, .. } = self;
         // The table holds a mirror image of `key` at `index`.
         let mut key = self.keys[index];
-        let mut shares = Vec::with_capacity(self.layers.len());
+        let mut shares = Vec::from_iter(space.bundles.last().map(|bundle| bundle.share(last_part)));
         for &(bundle, before) in self.layers.iter().rev() {
             let mut part = space.dropped;
             if index >= before {

@@ -1,0 +1,137 @@
+//! The settings of a solve, in every engine.
+
+use crate::problems::{Rugged, Teams, Wards, fails, makespan, values};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+use vpart::{Error, Limit, Method};
+
+/// Runs `$check` with an `$instance` of each engine that takes far more than a million steps.
+macro_rules! for_each_engine {
+    (|$instance:ident| $check:block) => {
+        let (wide, narrow, few) = (values(60, 1 << 50), values(60, 200), values(15, 1 << 20));
+        for (method, loads) in [(Method::Enumeration, &wide), (Method::DenseTable, &narrow), (Method::HashedTable, &few)] {
+            let $instance = || Rugged.instance(loads).method(method);
+            $check
+        }
+        let (shards, many) = (makespan(5), values(40, 1 << 50));
+        for (method, loads) in [(Method::TypesTable, &few), (Method::Augmentation, &wide), (Method::SubsetSearch, &many)] {
+            let $instance = || shards.instance(loads).method(method);
+            $check
+        }
+        let wards = Wards { wards: 900 };
+        let $instance = || wards.instance([1 << 50, 1 << 49]).method(Method::ConvexFlow);
+        $check
+        let $instance = || Rugged.instance(&wide).pin(0, 1).apart(2, 3).method(Method::Enumeration);
+        $check
+        let players: [i64; 40] = many.try_into().unwrap();
+        let $instance = || Teams::<40>.instance(&players);
+        $check
+    };
+}
+
+fn limit_of<T: std::fmt::Debug>(result: Result<T, Error>) -> Limit {
+    match result {
+        Err(Error::Limit { limit, .. }) => limit,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn each_limit_ends_a_solve_and_leaves_best_effort_a_partition() {
+    let raised = AtomicBool::new(true);
+    for_each_engine!(|instance| {
+        fails!(instance().work_limit(100_000).solve(), Limit, "100000 steps", "best_effort");
+        assert!(matches!(
+            limit_of(instance().time_limit(Duration::ZERO).solve()),
+            Limit::Time { .. }
+        ));
+        assert_eq!(limit_of(instance().cancel(&raised).solve()), Limit::Cancelled);
+        for cut_off in [
+            instance().work_limit(0),
+            instance().time_limit(Duration::ZERO),
+            instance().cancel(&raised),
+        ] {
+            assert!(!cut_off.best_effort().unwrap().is_optimal());
+        }
+    });
+}
+
+#[test]
+fn a_work_limit_is_reproducible_and_barely_overshot() {
+    for_each_engine!(|instance| {
+        let mut work = 0;
+        let best = instance()
+            .work_limit(1_000_000)
+            .on_progress(|progress| work = progress.work())
+            .best_effort()
+            .unwrap();
+        assert!((1_000_000..1_100_000).contains(&work), "{work} {best}");
+        assert_eq!(instance().work_limit(1_000_000).best_effort(), Ok(best));
+    });
+}
+
+#[test]
+fn progress_only_improves_and_can_cancel() {
+    for_each_engine!(|instance| {
+        let (flag, mut reports) = (AtomicBool::new(false), Vec::new());
+        let listening = instance().cancel(&flag).on_progress(|progress| {
+            reports.push(*progress);
+            flag.store(reports.len() >= 2, Ordering::Relaxed);
+        });
+        let best = listening.best_effort().unwrap();
+        assert_eq!(
+            reports.last().map(|last| (last.cost(), last.bound())),
+            Some((Some(best.cost()), best.bound()))
+        );
+        for pair in reports.windows(2) {
+            assert!(pair[0].work() <= pair[1].work() && pair[0].bound() <= pair[1].bound());
+            assert!(pair[0].cost().is_none_or(|cost| pair[1].cost().unwrap() <= cost));
+        }
+    });
+}
+
+#[test]
+fn a_start_is_kept_until_it_is_beaten() {
+    let loads = values(30, 1 << 40);
+    let shards = makespan(4);
+    let optimum = shards.solve(&loads).unwrap();
+    for method in
+        [Method::Enumeration, Method::Augmentation, Method::SubsetSearch, Method::LocalSearch]
+    {
+        let resumed = shards
+            .instance(&loads)
+            .method(method)
+            .start_from(optimum.assignment())
+            .work_limit(1000);
+        assert_eq!(resumed.best_effort().unwrap().cost(), optimum.cost());
+    }
+    let (few, all_in_one) = (values(9, 30), [0; 9]);
+    for method in [
+        Method::Enumeration,
+        Method::DenseTable,
+        Method::HashedTable,
+        Method::TypesTable,
+        Method::Augmentation,
+    ] {
+        let best = shards.instance(&few).method(method).start_from(&all_in_one).solve().unwrap();
+        let again =
+            shards.instance(&few).method(method).start_from(best.assignment()).solve().unwrap();
+        assert_eq!([best.cost(), again.cost()], [shards.solve(&few).unwrap().cost(); 2]);
+    }
+    let wards = Wards { wards: 2 };
+    assert_eq!(wards.instance([4, 4]).start_from(&[[4, 0], [0, 4]]).solve().unwrap().cost(), 0);
+    let teams = Teams::<4>.instance(&[1, 2, 3, 4]).start_from(&[0, 1, 1, 0]).work_limit(0);
+    assert_eq!(teams.best_effort().unwrap().cost(), 0);
+}
+
+#[test]
+fn best_effort_keeps_improving_where_no_engine_fits() {
+    let loads = values(80, 1 << 40);
+    let costs = [0, 10_000_000]
+        .map(|steps| Rugged.instance(&loads).work_limit(steps).best_effort().unwrap());
+    assert!(costs[1].cost() < costs[0].cost() / 100, "{costs:?}");
+    assert_eq!(
+        (costs[1].method(), costs[1].bound(), costs[1].is_optimal()),
+        (Method::LocalSearch, None, false)
+    );
+}

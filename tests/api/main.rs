@@ -1,0 +1,11 @@
+//! Solving through the public API: results, settings, bad input, and known hard cases.
+
+mod bad_input;
+mod cases;
+mod limits;
+mod problems;
+mod real_sizes;
+mod results;
+
+#[path = "../../examples/penguins/mod.rs"]
+mod penguins;

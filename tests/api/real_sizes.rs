@@ -1,0 +1,60 @@
+//! Jobs that no table fits are proven within a work limit, which stands in for time.
+
+use crate::penguins::measurements;
+use crate::problems::{LookAlike, Wards, makespan, values};
+use vpart::Method;
+
+const MILLISECOND: u64 = 1_000_000;
+
+#[test]
+fn penguins_in_look_alike_groups() {
+    let penguins = measurements().unwrap();
+    for (parts, optimum) in [(2, 10_236), (3, 29_412), (6, 158_724)] {
+        let best =
+            LookAlike { parts }.instance(&penguins).work_limit(20 * MILLISECOND).solve().unwrap();
+        assert_eq!((best.cost(), best.method()), (optimum, Method::Augmentation));
+    }
+}
+
+#[test]
+fn five_links_of_each_kind_cost_little() {
+    let (penguins, groups) = (measurements().unwrap(), LookAlike { parts: 3 });
+    let mut instance = groups.instance(&penguins).work_limit(40 * MILLISECOND);
+    for j in 0..5 {
+        instance = instance.pin(j, j % 3).together(20 + j, 300 + j).apart(150 + j, 160 + j);
+    }
+    let best = instance.solve().unwrap();
+    let part = best.assignment();
+    assert!((0..5).all(|j| part[j] == j % 3
+        && part[20 + j] == part[300 + j]
+        && part[150 + j] != part[160 + j]));
+    assert_eq!(best.cost(), 29_412);
+}
+
+#[test]
+fn billions_of_agents_whose_far_partitions_overflow() {
+    let rows = measurements().unwrap().into_iter().take(30).map(|row| (row, 100_000_007));
+    let best = LookAlike { parts: 4 }.counted(rows).work_limit(100 * MILLISECOND).solve().unwrap();
+    assert!(best.cost() < 200_000, "{best}");
+}
+
+#[test]
+fn a_quadrillion_heads() {
+    let best = Wards { wards: 7 }
+        .instance([1_000_000_000_000_000, 3])
+        .work_limit(20 * MILLISECOND)
+        .solve()
+        .unwrap();
+    // The remainders are 6 and 3, and a remainder r costs 7 r (7 - r).
+    assert_eq!((best.cost(), best.method()), (7 * 6 + 7 * 3 * 4, Method::ConvexFlow));
+}
+
+#[test]
+fn a_long_test_decides_the_makespan() {
+    let mut loads = values(2000, 1000);
+    loads.push(400_000);
+    assert_eq!(
+        makespan(16).instance(&loads).work_limit(50 * MILLISECOND).solve().unwrap().cost(),
+        400_000
+    );
+}
