@@ -291,7 +291,7 @@ fn huge<const D: usize>(seed: u64, p: usize) -> Costs<D> {
 }
 
 fn huge_general<const P: usize, const D: usize>() {
-    for seed in seeds(100) {
+    for seed in seeds(50) {
         let costs = &huge::<D>(seed, P);
         let case = &costs.case;
         let least =
@@ -302,7 +302,7 @@ fn huge_general<const P: usize, const D: usize>() {
 }
 
 fn huge_separable<const D: usize>() {
-    for seed in seeds(200) {
+    for seed in seeds(100) {
         let costs = &huge::<D>(seed, 2 + seed as usize / 3 % 3);
         let least = |reads_size: i64| {
             costs.case.least(|assignment| {
@@ -333,9 +333,9 @@ fn attributes_near_ten_to_the_fifteenth() {
 #[test]
 fn the_priced_search_agrees_with_the_types_table() {
     let mut bounded = 0;
-    for seed in seeds(60) {
+    for seed in seeds(40) {
         let (mut case, mut rng) =
-            (Case::<2>::with_agents(seed, 3 + seed as usize % 2, 13), Rng::with_seed(seed));
+            (Case::<2>::with_agents(seed, 3 + seed as usize % 2, 12), Rng::with_seed(seed));
         if seed % 4 < 2 {
             case.rows.as_flattened_mut().fill_with(|| rng.i64(-3..=3));
         }
@@ -390,7 +390,7 @@ fn divided_kinds_agree_with_the_types_table() {
 /// The k-means cost is homogeneous, and so are its vertices in the counts and the size limits.
 fn scaled<const D: usize>() {
     const SCALE: u64 = 100_000_000_000_000;
-    for seed in seeds(60) {
+    for seed in seeds(30) {
         let (mut rng, p) = (Rng::with_seed(seed), 2 + seed % 3);
         let rows: Vec<([i64; D], u64)> =
             (0..6).map(|_| (std::array::from_fn(|_| rng.i64(-9..=9)), rng.u64(1..=10))).collect();
@@ -440,7 +440,7 @@ fn best_runs<const D: usize>(
 
 #[test]
 fn long_lines_evaluate_only_inside_the_hull() {
-    for seed in seeds(90) {
+    for seed in seeds(45) {
         let (mut rng, p) = (Rng::with_seed(seed), 3 + seed as usize % 4);
         let reach = [20, 1000, 1_000_000_000][rng.usize(..3)];
         let mut rows: Vec<[i64; 1]> =

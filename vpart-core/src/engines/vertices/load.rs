@@ -31,6 +31,11 @@ impl<const D: usize> Load<D> {
     }
 
     #[inline(always)]
+    pub fn only_if(self, condition: bool) -> Self {
+        self.zip(self, |value, _| value & -i64::from(condition))
+    }
+
+    #[inline(always)]
     fn zip(mut self, other: Self, join: impl Fn(i64, i64) -> i64) -> Self {
         for i in 0..D {
             self.sums[i] = join(self.sums[i], other.sums[i]);

@@ -4,6 +4,7 @@
 //! The cost is evaluated only inside the convex hull of what a part can hold, because nothing is
 //! promised about it elsewhere.
 
+mod dealer;
 mod descent;
 mod load;
 mod restarts;
@@ -11,6 +12,7 @@ mod route;
 mod runs;
 mod search;
 mod shapes;
+mod splits;
 mod subset;
 mod sweep;
 mod two_parts;

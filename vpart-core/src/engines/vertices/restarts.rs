@@ -1,22 +1,18 @@
-//! Good partitions without proof: deal the agents along a random direction, then descend.
+//! Good partitions without proof: descents from random starts.
 
+use super::dealer::Dealer;
 use super::descent::Descent;
 use super::load::{Load, loss, part_loss};
 use super::shapes::Shapes;
 use crate::error::Error;
-use crate::heap::{Run, Share};
+use crate::heap::Run;
 use crate::model::Model;
 use crate::plan::Method;
 use crate::presolve::Presolved;
 use crate::problem::Problem;
-use alloc::vec;
 use alloc::vec::Vec;
-use fastrand::Rng;
 
 const MOST_PASSES: usize = 100;
-
-/// The parts of the best partition that a restart deals again, when it keeps the others.
-const SHAKEN_PARTS: usize = 3;
 
 pub(super) struct Restarts<'a, Pr: Problem<D>, const D: usize> {
     model: &'a Model<'a, Pr, D>,
@@ -34,9 +30,8 @@ impl<'a, Pr: Problem<D>, const D: usize> Restarts<'a, Pr, D> {
         shapes: &'a Shapes,
         run: &mut Run<'_, Pr::Cost>,
     ) -> Result<Self, Error> {
-        let dealer = Dealer { input, shapes, rng: Rng::with_seed(0) };
-        let sizes = shapes.pick(input.agents, &mut || 1.0);
-        run.offer(model, input, &deal(dealer.everyone(), sizes), Method::Vertices)?;
+        let dealer = Dealer::new(input, shapes);
+        run.offer(model, input, &dealer.in_order(), Method::Vertices)?;
         let credit = -dealer.steps();
         Ok(Self { model, dealer, units: Load::units(input), credit })
     }
@@ -74,74 +69,4 @@ impl<'a, Pr: Problem<D>, const D: usize> Restarts<'a, Pr, D> {
         }
         Ok(())
     }
-}
-
-struct Dealer<'a> {
-    input: &'a Presolved,
-    shapes: &'a Shapes,
-    rng: Rng,
-}
-
-impl Dealer<'_> {
-    fn steps(&self) -> f64 {
-        let items = self.input.counts.len() + self.input.parts();
-        500.0 + (items * (60 + 4 * self.input.attributes)) as f64
-    }
-
-    fn everyone(&self) -> Vec<Share> {
-        let kinds = self.input.counts.iter().enumerate();
-        kinds.map(|(kind, &agents)| Share { kind, part: 0, agents }).collect()
-    }
-
-    fn start(&mut self, best: Option<&[Share]>) -> Vec<Share> {
-        let p = self.input.parts();
-        let Some(best) = best.filter(|_| p > SHAKEN_PARTS && self.rng.u8(..4) > 0) else {
-            let sizes = self.shapes.pick(self.input.agents, &mut || 0.4 + 1.2 * self.rng.f64());
-            return deal(self.line_up(self.everyone()), sizes);
-        };
-        let shaken: [usize; SHAKEN_PARTS] =
-            core::array::from_fn(|_| self.rng.u64(..p as u64) as usize);
-        let (loose, mut kept): (Vec<Share>, Vec<Share>) =
-            best.iter().partition(|share| shaken.contains(&share.part));
-        let mut sizes = vec![0; p];
-        loose.iter().for_each(|share| sizes[share.part] += share.agents);
-        kept.extend(deal(self.line_up(loose), sizes));
-        kept
-    }
-
-    /// Sorts along a random direction in which each attribute has about the same say.
-    fn line_up(&mut self, shares: Vec<Share>) -> Vec<Share> {
-        let input = self.input;
-        let weights: Vec<f64> =
-            (0..input.attributes).map(|i| (self.rng.f64() - 0.5) / spread(input, i)).collect();
-        let height = |share: &Share| -> f64 {
-            input.row(share.kind).iter().zip(&weights).map(|(&value, w)| value as f64 * w).sum()
-        };
-        let mut lined: Vec<_> = shares.into_iter().map(|share| (height(&share), share)).collect();
-        lined.sort_by(|a, b| a.0.total_cmp(&b.0));
-        lined.into_iter().map(|(_, share)| share).collect()
-    }
-}
-
-/// The width of the range of an attribute, and at least 1.
-pub(super) fn spread(input: &Presolved, attribute: usize) -> f64 {
-    let ends = input.column(attribute).min().zip(input.column(attribute).max());
-    ends.map_or(1, |(low, high)| high.abs_diff(low).max(1)) as f64
-}
-
-/// Fills the parts in order, to `sizes` that add up to the agents in `line`.
-fn deal(line: Vec<Share>, mut sizes: Vec<u64>) -> Vec<Share> {
-    let (mut shares, mut part) = (Vec::with_capacity(line.len()), 0);
-    for Share { kind, agents: mut left, .. } in line {
-        while left > 0 && part < sizes.len() {
-            let agents = left.min(sizes[part]);
-            if agents > 0 {
-                shares.push(Share { kind, part, agents });
-            }
-            left -= agents;
-            sizes[part] -= agents;
-            part += usize::from(sizes[part] == 0);
-        }
-    }
-    shares
 }

@@ -4,11 +4,11 @@
 use super::load::Load;
 use super::route::binomial;
 use super::shapes::Ranges;
-use super::sweep::{Turn, next_sides, sweep};
+use super::splits::{Sides, Splits};
+use super::sweep::{Turn, sweep};
 use crate::error::Error;
 use crate::meter::Meter;
 use crate::plan::Estimate;
-use alloc::vec;
 use alloc::vec::Vec;
 
 pub(super) struct Pool<'a, const D: usize> {
@@ -20,14 +20,13 @@ pub(super) struct Pool<'a, const D: usize> {
     /// The sizes that the subset may have, without the base.
     pub sizes: &'a Ranges,
     pub sizes_matter: bool,
-    /// Whether a subset is as good as its complement.
-    pub is_mirrored: bool,
+    pub sides: Sides,
 }
 
 pub(super) fn estimate(kinds: usize, divisible: usize, dimension: usize) -> Estimate {
     let (n, rank) = (kinds as f64, dimension.min(kinds).max(2) as f64);
     let pass = |rank: f64| {
-        let loads = libm::exp2(rank - 2.0) * (2.0 / rank) * (4.0 + dimension as f64);
+        let loads = (1.0 + libm::exp2(rank - 5.0)) / (rank - 1.0) * (12.0 + 6.0 * dimension as f64);
         binomial((n - 2.0).max(0.0), rank - 2.0).max(1.0) * (100.0 + n * (30.0 + loads))
     };
     let divided = if divisible > 0 { divisible as f64 * pass((rank - 1.0).max(2.0)) } else { 0.0 };
@@ -44,54 +43,69 @@ impl<const D: usize> Pool<'_, D> {
         mut is_record: impl FnMut(&Load<D>) -> Result<bool, Error>,
     ) -> Result<(), Error> {
         let wholes: Vec<_> = self.units.iter().zip(self.counts).map(|(u, &c)| u.times(c)).collect();
-        let (mut loads, mut tilts, mut sides) = (Vec::new(), Vec::new(), Vec::new());
+        let mut splits = Splits::new(wholes, self.base, self.sides);
         let (vectors, width) = self.vectors();
         sweep(&vectors, width, &self.divisible(), meter, &mut |turn, meter| {
-            self.list_stops(turn, &wholes, &mut loads);
-            let mut corner = self.base + list_tilts(turn, &wholes, &mut tilts);
-            sides.clear();
-            sides.resize(turn.groups, false);
+            splits.start(turn);
             loop {
-                meter.spend((loads.len() * (4 + D)) as u64)?;
-                if let Some((stop, extra)) = self.scan(turn, corner, &loads, &mut is_record)? {
-                    *record = Some(amounts(self.counts, turn, &sides, stop, extra));
+                let mut found = None;
+                let outcome = self.scan(turn, &splits, meter, &mut found, &mut is_record);
+                if let Some((stop, corner, divided)) = found {
+                    *record = Some(splits.amounts(turn, self.counts, stop, corner, divided));
                 }
-                let tilt = |group: usize, side: bool| {
-                    corner = if side { corner + tilts[group] } else { corner - tilts[group] };
-                };
-                if !next_sides(&mut sides, tilt) {
+                outcome?;
+                if !splits.advance() {
                     return Ok(());
                 }
             }
         })
     }
 
-    /// The last record among `loads`, and the agents that it takes of the divided kind.
+    /// Leaves in `found` the stop, the corner and the divided agents of the last record.
     #[inline(always)]
     fn scan(
         &self,
         turn: &Turn,
-        corner: Load<D>,
-        loads: &[Load<D>],
+        splits: &Splits<D>,
+        meter: &mut Meter<'_>,
+        found: &mut Option<(usize, usize, u64)>,
         is_record: &mut impl FnMut(&Load<D>) -> Result<bool, Error>,
-    ) -> Result<Option<(usize, u64)>, Error> {
-        let mut record = None;
-        let size_of = |load: &Load<D>| (load.size - self.base.size) as u64;
-        let Some(kind) = turn.divided else {
-            for (index, &load) in loads.iter().enumerate() {
-                let load = load + corner;
-                if self.sizes.contains(size_of(&load)) && is_record(&load)? {
-                    record = Some((index, 0));
+    ) -> Result<(), Error> {
+        for (stop, (load, lean)) in splits.stops.iter().enumerate() {
+            let (free, mut tilted) = ((splits.corners.len() - 1) as u8 & !lean.known, 0);
+            loop {
+                meter.spend(6 + 2 * D as u64)?;
+                let corner = usize::from(lean.sides | tilted);
+                let load = *load + splits.corners[corner];
+                if let Some(divided) = self.judge(load, turn.divided, is_record)? {
+                    *found = Some((stop, corner, divided));
+                }
+                // The next subset of the free bits.
+                tilted = tilted.wrapping_sub(free) & free;
+                if tilted == 0 {
+                    break;
                 }
             }
-            return Ok(record);
+        }
+        Ok(())
+    }
+
+    /// If `load` leads to a record, the agents of the `divided` kind that it takes for it.
+    #[inline(always)]
+    fn judge(
+        &self,
+        load: Load<D>,
+        divided: Option<usize>,
+        is_record: &mut impl FnMut(&Load<D>) -> Result<bool, Error>,
+    ) -> Result<Option<u64>, Error> {
+        let size = (load.size - self.base.size) as u64;
+        let Some(kind) = divided else {
+            return Ok((self.sizes.contains(size) && is_record(&load)?).then_some(0));
         };
-        for (index, &load) in loads.iter().enumerate() {
-            let (load, size) = (load + corner, size_of(&(load + corner)));
-            for end in self.sizes.ends(size + 1, size + self.counts[kind] - 1) {
-                if is_record(&(load + self.units[kind].times(end - size)))? {
-                    record = Some((index, end - size));
-                }
+        let mut record = None;
+        for end in self.sizes.ends(size + 1, size + self.counts[kind] - 1) {
+            if is_record(&(load + self.units[kind].times(end - size)))? {
+                record = Some(end - size);
             }
         }
         Ok(record)
@@ -100,7 +114,7 @@ impl<const D: usize> Pool<'_, D> {
     fn vectors(&self) -> (Vec<i64>, usize) {
         let mut vectors = Vec::with_capacity(self.units.len() * (D + 2));
         for unit in self.units {
-            vectors.push(i64::from(self.sizes_matter));
+            vectors.push(if self.sizes_matter { unit.size } else { 0 });
             vectors.extend(unit.sums);
             vectors.push(unit.price);
         }
@@ -112,63 +126,83 @@ impl<const D: usize> Pool<'_, D> {
         let binds = self.sizes.ends(1, agents.saturating_sub(1)).next().is_some();
         (0..self.counts.len()).filter(|&kind| binds && self.counts[kind] > 1).collect()
     }
+}
 
-    /// What the crossing items bring at each stop, and then at each complement.
-    fn list_stops(&self, turn: &Turn, wholes: &[Load<D>], loads: &mut Vec<Load<D>>) {
-        loads.clear();
-        loads.resize(turn.stops.len() + 1, Load::EMPTY);
-        // Indexed by `enters`, and written at every crossing, because a branch would be a guess.
-        let (mut crossed, mut stop) = ([Load::EMPTY; 2], 0);
-        for (done, crossing) in (0..).zip(&turn.crossings) {
-            loads[stop] = crossed[1] - crossed[0];
-            stop += usize::from(turn.stops.get(stop) == Some(&done));
-            let side = &mut crossed[usize::from(crossing.enters)];
-            *side = *side + wholes[crossing.item as usize];
-        }
-        loads.pop();
-        loads.iter_mut().for_each(|load| *load = *load + crossed[0]);
-        if !self.is_mirrored {
-            for stop in 0..turn.stops.len() {
-                loads.push(crossed[0] + crossed[1] - loads[stop]);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::meter::Limits;
+    use alloc::collections::BTreeSet;
+    use alloc::vec;
+    use fastrand::Rng;
+
+    /// The sums and sizes that a search shows.
+    fn shown<const D: usize>(rows: &[[i64; D]], sizes_matter: bool) -> BTreeSet<([i64; D], i64)> {
+        let units: Vec<_> = rows.iter().map(|&sums| Load { sums, size: 1, price: 0 }).collect();
+        let (counts, sizes) = (vec![1; rows.len()], Ranges(vec![(0, rows.len() as u64)]));
+        let (base, sides) = (Load::EMPTY, Sides::Both);
+        let pool =
+            Pool { units: &units, counts: &counts, base, sizes: &sizes, sizes_matter, sides };
+        let (mut meter, mut seen) = (Meter::new(Limits::default()), BTreeSet::new());
+        let note = |load: &Load<D>| {
+            seen.insert((load.sums, load.size));
+            Ok(false)
+        };
+        pool.search(&mut meter, &mut None, note).unwrap();
+        seen
+    }
+
+    /// In general position, n vectors in r dimensions have 2 (C(n-1, 0) + .. + C(n-1, r-1)) splits.
+    fn count_splits<const D: usize>(n: usize) {
+        let mut rng = Rng::with_seed(D as u64);
+        for reach in [1 << 14, 1 << 28, 1 << 55] {
+            let rows: Vec<[i64; D]> =
+                (0..n).map(|_| [0; D].map(|_| rng.i64(-reach..reach))).collect();
+            for lift in [0, 1] {
+                let cells = (0..D + lift).map(|i| binomial(n as f64 - 1.0, i as f64));
+                assert_eq!(shown(&rows, lift == 1).len() as f64, 2.0 * cells.sum::<f64>());
             }
         }
     }
-}
 
-/// Returns what the groups bring on their `false` sides, and lists what the other side changes.
-fn list_tilts<const D: usize>(
-    turn: &Turn,
-    wholes: &[Load<D>],
-    tilts: &mut Vec<Load<D>>,
-) -> Load<D> {
-    let mut corner = Load::EMPTY;
-    tilts.clear();
-    tilts.resize(turn.groups, Load::EMPTY);
-    for pinned in &turn.pinned {
-        let (whole, tilt) = (wholes[pinned.item as usize], &mut tilts[pinned.group as usize]);
-        if pinned.side {
-            *tilt = *tilt + whole;
-        } else {
-            (*tilt, corner) = (*tilt - whole, corner + whole);
+    #[test]
+    fn general_position_gives_exactly_the_known_number_of_splits() {
+        count_splits::<1>(30);
+        count_splits::<2>(30);
+        count_splits::<4>(14);
+        count_splits::<9>(12);
+    }
+
+    fn find_random_splits<const D: usize>(n: usize) {
+        for seed in 0..40 {
+            let mut rng = Rng::with_seed(seed);
+            let (reach, lift) = (rng.i64(1..=3), rng.i64(0..=1));
+            let rows: BTreeSet<[i64; D]> =
+                (0..n).map(|_| [0; D].map(|_| rng.i64(-reach..=reach))).collect();
+            let mut rows: Vec<_> = rows.into_iter().collect();
+            rng.shuffle(&mut rows[seed as usize % 2 * 3..]);
+            let seen = shown(&rows, lift == 1);
+            for _ in 0..3000 {
+                // Near a small integer normal, where the thin cones are.
+                let mut draw = || {
+                    (rng.i64(-3..=3) << 40) + (rng.i64(-3..=3) << 30) + rng.i64(-1 << 24..1 << 24)
+                };
+                let (normal, offset) = ([0; D].map(|_| draw()), lift * draw());
+                let height =
+                    |row: &[i64; D]| row.iter().zip(normal).map(|(a, w)| a * w).sum::<i64>();
+                let inside = rows.iter().filter(|row| height(row) > offset);
+                let sums = core::array::from_fn(|i| inside.clone().map(|row| row[i]).sum());
+                assert!(
+                    seen.contains(&(sums, inside.count() as i64)),
+                    "{rows:?} {normal:?} {offset}"
+                );
+            }
         }
     }
-    corner
-}
 
-fn amounts(counts: &[u64], turn: &Turn, sides: &[bool], stop: usize, extra: u64) -> Vec<u64> {
-    let mut amounts = vec![0; counts.len()];
-    let (done, is_complement) = (turn.stops[stop % turn.stops.len()], stop >= turn.stops.len());
-    let mut take = |item: u32, is_inside: bool| {
-        amounts[item as usize] = if is_inside { counts[item as usize] } else { 0 };
-    };
-    for (index, crossing) in (0..).zip(&turn.crossings) {
-        take(crossing.item, (crossing.enters == (index < done)) != is_complement);
+    #[test]
+    fn every_split_of_a_small_grid_is_shown() {
+        find_random_splits::<2>(20);
+        find_random_splits::<4>(14);
     }
-    for pinned in &turn.pinned {
-        take(pinned.item, pinned.side == sides[pinned.group as usize]);
-    }
-    if let Some(kind) = turn.divided {
-        amounts[kind] = extra;
-    }
-    amounts
 }

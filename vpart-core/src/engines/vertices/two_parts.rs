@@ -2,6 +2,7 @@
 
 use super::load::{Load, with_part};
 use super::shapes::{Shapes, sizes_matter};
+use super::splits::Sides;
 use super::subset::Pool;
 use crate::error::Error;
 use crate::heap::{Run, Share};
@@ -23,7 +24,7 @@ pub(super) fn solve<Pr: Problem<D>, const D: usize>(
         base: Load::EMPTY,
         sizes: shapes.set(0),
         sizes_matter: sizes_matter(input),
-        is_mirrored: shapes.classes.len() == 1,
+        sides: if shapes.classes.len() == 1 { Sides::Either } else { Sides::Both },
     };
     let sums = core::array::from_fn(|i| input.total(i));
     let everyone = Load { sums, size: input.agents as i64, price: 0 };

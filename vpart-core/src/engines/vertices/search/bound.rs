@@ -6,6 +6,7 @@ use super::node::Node;
 use crate::cost::{Cost, Wide};
 use crate::engines::vertices::load::{Load, is_integer, loss, part_loss};
 use crate::engines::vertices::shapes::{Shapes, sizes_matter};
+use crate::engines::vertices::splits::Sides;
 use crate::engines::vertices::subset::Pool;
 use crate::error::Error;
 use crate::heap::Run;
@@ -16,6 +17,7 @@ use crate::problem::Problem;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::iter::once;
 
 /// With a real cost, a bound this close to the best partition, relative to its cost, proves it.
 const TOLERANCE: f64 = 1e-10;
@@ -78,13 +80,14 @@ impl<'a, Pr: Problem<D>, const D: usize> Bound<'a, Pr, D> {
     ) -> Result<Option<Column>, Error> {
         let counts = &self.input.counts;
         let base = own.iter().fold(Load::EMPTY, |load, &j| load + self.units[j].times(counts[j]));
+        let dearer = Load { price: 1, ..Load::EMPTY };
         let pool = Pool {
-            units: &open.iter().map(|&kind| self.units[kind]).collect::<Vec<_>>(),
-            counts: &open.iter().map(|&kind| counts[kind]).collect::<Vec<_>>(),
+            units: &once(dearer).chain(open.iter().map(|&j| self.units[j])).collect::<Vec<_>>(),
+            counts: &once(0).chain(open.iter().map(|&j| counts[j])).collect::<Vec<_>>(),
             base,
             sizes: &self.shapes.set(k).beyond(base.size as u64),
             sizes_matter: sizes_matter(self.input),
-            is_mirrored: false,
+            sides: Sides::First,
         };
         let (mut least, mut record) = (f64::NAN, None);
         pool.search(
@@ -103,7 +106,7 @@ impl<'a, Pr: Problem<D>, const D: usize> Bound<'a, Pr, D> {
         Ok(record.map(|taken| {
             let mut amounts = vec![0; counts.len()];
             own.iter().for_each(|&kind| amounts[kind] = counts[kind]);
-            open.iter().zip(taken).for_each(|(&kind, agents)| amounts[kind] = agents);
+            open.iter().zip(&taken[1..]).for_each(|(&kind, &agents)| amounts[kind] = agents);
             Column { amounts, reduced: least }
         }))
     }

@@ -45,7 +45,7 @@ pub(super) fn estimate(input: &Presolved) -> Estimate {
 /// The work if the bound is as strong as it mostly is, given that without it.
 pub(super) fn likely_steps(input: &Presolved, unbounded_steps: f64) -> f64 {
     match input.shape.is_separable() {
-        true => unbounded_steps.min(8.0 * PRICING_ROUNDS * sweep_estimate(input, 1).steps),
+        true => unbounded_steps.min(2.0 * PRICING_ROUNDS * sweep_estimate(input, 1).steps),
         false => unbounded_steps,
     }
 }
@@ -63,9 +63,15 @@ pub(super) fn solve<Pr: Problem<D>, const D: usize>(
         let sweep = sweep_estimate(input, 1).steps;
         if sweep <= run.meter.limits().patience() && PRICING_ROUNDS * sweep <= unbounded_steps {
             let mut priced = Bound::new(model, input, shapes);
-            root.columns = prices::raise(&mut priced, run)?;
-            if priced.closes(&root.columns, run) {
-                return Ok(());
+            // The prices are fitted to the best partition, and a gap often means a better one.
+            let mut fitted = None;
+            while fitted != run.best.cost() {
+                fitted = run.best.cost();
+                root.columns = prices::raise(&mut priced, run)?;
+                if priced.closes(&root.columns, run) {
+                    return Ok(());
+                }
+                restarts.improve(PRICING_ROUNDS * sweep, run)?;
             }
             bound = Some(priced);
         }

@@ -2,7 +2,7 @@
 
 use super::bound::Column;
 use super::separators::Separators;
-use crate::engines::vertices::restarts::spread;
+use crate::engines::vertices::dealer::spread;
 use crate::engines::vertices::shapes::{Shapes, binding_sizes};
 use crate::error::Limit;
 use crate::meter::{Limits, Meter};

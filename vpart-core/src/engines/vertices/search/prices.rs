@@ -7,6 +7,7 @@
 
 use super::bound::{Bound, Column};
 use super::rivals::Rivals;
+use crate::engines::vertices::dealer::Dealer;
 use crate::engines::vertices::descent::Descent;
 use crate::engines::vertices::load::{Load, part_loss};
 use crate::engines::vertices::route::sweep_estimate;
@@ -19,7 +20,6 @@ use crate::problem::Problem;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
-use fastrand::Rng;
 
 /// Going past an inequality ends inside all of them, if they have an inside.
 const FIRST_STRIDE: f64 = 1.6;
@@ -31,6 +31,8 @@ const MOST_SWEEPS: usize = 200;
 const PATIENCE: usize = 3;
 /// The most work on local search and relaxation between sweeps, in sweeps.
 const LOCAL_SHARE: f64 = 2.0;
+/// The same for local search that finds nothing.
+const FRUITLESS_SHARE: f64 = 0.1;
 const MOST_PASSES: usize = 8;
 
 /// Leaves `bound` with the best prices found, and returns each part's cheapest load at these.
@@ -44,18 +46,22 @@ pub(super) fn raise<Pr: Problem<D>, const D: usize>(
     for k in 0..input.parts() {
         rivals.anchors[k].loss = loss_of(bound, k, &rivals.anchors[k].amounts)?;
     }
-    let (mut rng, mut stride, mut idle) = (Rng::with_seed(0), FIRST_STRIDE, 0);
+    let (mut dealer, mut stride, mut idle) = (Dealer::new(input, shapes), FIRST_STRIDE, 0);
     let (mut best, mut best_value) = (None, f64::NEG_INFINITY);
     let everyone: Vec<usize> = (0..input.counts.len()).collect();
-    let budget = LOCAL_SHARE * sweep_estimate(input, 1).steps * shapes.classes.len() as f64;
+    let sweeps = sweep_estimate(input, 1).steps * shapes.classes.len() as f64;
     for _ in 0..MOST_SWEEPS {
-        let mut spent = 0.0;
+        let (mut spent, mut last_find, mut has_news) = (0.0, 0.0, true);
         loop {
-            spent += rivals.relax(stride, &mut run.meter)?;
-            bound.set_prices(&rivals.prices);
-            if spent > budget || !scout(bound, &mut rivals, &mut rng, &mut spent, &mut run.meter)? {
+            if has_news {
+                spent += rivals.relax(stride, &mut run.meter)?;
+                bound.set_prices(&rivals.prices);
+                last_find = spent;
+            }
+            if spent > LOCAL_SHARE * sweeps || spent - last_find > FRUITLESS_SHARE * sweeps {
                 break;
             }
+            has_news = scout(bound, &mut rivals, &mut dealer, &mut spent, &mut run.meter)?;
         }
         let mut cheapest = Vec::new();
         for parts in &shapes.classes {
@@ -100,22 +106,24 @@ fn loss_of<Pr: Problem<D>, const D: usize>(
     part_loss(bound.model, k, &loads.fold(Load::EMPTY, |sum, load| sum + load))
 }
 
-/// Descends from known loads towards cheaper ones, and tells whether it found a new rival.
+/// Descends from known and random loads towards cheaper ones, and tells whether it found a new rival.
 fn scout<Pr: Problem<D>, const D: usize>(
     bound: &Bound<'_, Pr, D>,
     rivals: &mut Rivals<'_>,
-    rng: &mut Rng,
+    dealer: &mut Dealer<'_>,
     spent: &mut f64,
     meter: &mut Meter<'_>,
 ) -> Result<bool, Error> {
     let (counts, any_size) = (&bound.input.counts, Ranges(vec![(0, bound.input.agents)]));
     let mut found = false;
-    for (k, start) in rivals.starts(rng) {
+    *spent += dealer.steps();
+    meter.spend(dealer.steps() as u64)?;
+    for (k, start) in rivals.starts(dealer) {
         let sets = vec![bound.shapes.set(k), &any_size];
         let mut descent = Descent::new(&bound.units, sets, split(counts, &start));
         let mut judge = |loads: &[Load<D>], _, _| bound.reduced(k, &loads[0]);
         for _ in 0..MOST_PASSES {
-            if !descent.pass(rng, meter, 10 + 2 * D as u64, &mut judge)? {
+            if !descent.pass(&mut dealer.rng, meter, 10 + 2 * D as u64, &mut judge)? {
                 break;
             }
         }

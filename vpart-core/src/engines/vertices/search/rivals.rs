@@ -1,6 +1,7 @@
 //! The inequalities on the prices: no *rival* load may be cheaper than the *anchor*, which is what
 //! a part holds in the best partition.
 
+use crate::engines::vertices::dealer::Dealer;
 use crate::engines::vertices::shapes::Shapes;
 use crate::error::Limit;
 use crate::heap::Share;
@@ -9,11 +10,10 @@ use crate::presolve::Presolved;
 use alloc::collections::VecDeque;
 use alloc::vec;
 use alloc::vec::Vec;
-use fastrand::Rng;
 
 const MOST_ROUNDS: usize = 30;
 const RIVALS_PER_KIND: usize = 40;
-const RANDOM_STARTS: usize = 8;
+const RIVAL_STARTS: usize = 4;
 
 /// A rival must be cheaper by more than this share of the numbers involved.
 const NOISE: f64 = 1e-14;
@@ -97,12 +97,17 @@ impl<'a> Rivals<'a> {
         is_cheaper
     }
 
-    /// Parts and loads to descend from: every anchor, and some rivals.
-    pub fn starts(&self, rng: &mut Rng) -> Vec<(usize, Vec<u64>)> {
+    /// Parts and loads to descend from: a random partition, every anchor, and some rivals.
+    pub fn starts(&self, dealer: &mut Dealer<'_>) -> Vec<(usize, Vec<u64>)> {
         let mut starts: Vec<_> =
-            self.anchors.iter().map(|a| a.amounts.clone()).enumerate().collect();
-        for _ in 0..RANDOM_STARTS.min(self.rivals.len()) {
-            let rival = &self.rivals[rng.u64(..self.rivals.len() as u64) as usize];
+            (0..self.anchors.len()).map(|k| (k, vec![0; self.prices.len()])).collect();
+        dealer
+            .start(None)
+            .iter()
+            .for_each(|share| starts[share.part].1[share.kind] += share.agents);
+        starts.extend(self.anchors.iter().map(|anchor| anchor.amounts.clone()).enumerate());
+        for _ in 0..RIVAL_STARTS.min(self.rivals.len()) {
+            let rival = &self.rivals[dealer.rng.u64(..self.rivals.len() as u64) as usize];
             let mut amounts = self.anchors[rival.part].amounts.clone();
             for &(kind, change) in &rival.changes {
                 amounts[kind] = amounts[kind].wrapping_add_signed(change);

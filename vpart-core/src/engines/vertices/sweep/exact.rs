@@ -29,7 +29,7 @@ pub(super) trait Exact: Clone + From<i64> {
 }
 
 macro_rules! machine_integer {
-    ($Narrow:ty, $steps:literal, $minor_sign:ident) => {
+    ($Narrow:ty, $steps:literal, $approximate:expr, $minor_sign:ident) => {
         impl Exact for $Narrow {
             fn steps(_: usize) -> usize {
                 $steps
@@ -42,7 +42,7 @@ macro_rules! machine_integer {
 
             #[inline]
             fn approximate(&self) -> f64 {
-                *self as f64
+                $approximate(*self)
             }
 
             #[inline]
@@ -63,8 +63,8 @@ macro_rules! machine_integer {
     };
 }
 
-machine_integer!(i64, 2, narrow_minor_sign);
-machine_integer!(i128, 8, wide_minor_sign);
+machine_integer!(i64, 2, |value| value as f64, narrow_minor_sign);
+machine_integer!(i128, 8, approximate_wide, wide_minor_sign);
 
 #[inline]
 fn narrow_minor_sign(entries: [i64; 4]) -> Ordering {
@@ -79,4 +79,12 @@ fn wide_minor_sign(entries: [i128; 4]) -> Ordering {
         Big::minor_sign(a, b, c, d)
     };
     i128::minor(a, b, c, d).map_or_else(unbounded, |minor| minor.sign())
+}
+
+/// Several times as fast as `as f64`, which rounds only once.
+#[inline]
+fn approximate_wide(value: i128) -> f64 {
+    let size = value.unsigned_abs();
+    let size = (size >> 64) as u64 as f64 * (1_u128 << 64) as f64 + size as u64 as f64;
+    if value < 0 { -size } else { size }
 }

@@ -5,12 +5,18 @@
 //! vectors that a projection sends to zero form a *group*: a slight tilt puts those that point
 //! with the pivot on one side, and the others on the other. So no position is special.
 //!
-//! Every split can be reached with each pivot the first item of its group and earlier than the
-//! pivot before it, so only those sequences are tried.
+//! The normals that give one split form a cone. Scale them so that the first item is at distance 1,
+//! and take the ray of the cone that is nearest to the second item, then to the third, and so on.
+//! It is reached by pivots that are each the first item of their group and earlier than the pivot
+//! before, and from it the line turns away from the second item. Only those cases are tried.
 
 mod angles;
 mod big;
 mod exact;
+mod leans;
+mod level;
+
+pub(super) use leans::{LEANING_GROUPS, Lean};
 
 use crate::error::{Error, Limit};
 use crate::meter::Meter;
@@ -19,6 +25,8 @@ use alloc::vec::Vec;
 use angles::Angles;
 use big::Big;
 use exact::Exact;
+use leans::{Pivot, Relation};
+use level::{Level, Overflow, is_zero};
 
 const STEPS_PER_CROSSING: usize = 18;
 
@@ -48,6 +56,8 @@ pub(super) struct Turn {
     pub crossings: Vec<Crossing>,
     /// The numbers of crossings after which there is a split to try, ascending.
     pub stops: Vec<u32>,
+    /// For each stop, the sides of groups that are enough.
+    pub leans: Vec<Lean>,
 }
 
 /// Called once for a whole turn, so that the geometry is compiled only once.
@@ -63,10 +73,20 @@ pub(super) fn sweep(
     meter: &mut Meter<'_>,
     visit: &mut Visitor<'_>,
 ) -> Result<(), Error> {
-    let widths = [Sweep::<i64>::run, Sweep::<i128>::run, Sweep::<Big>::run];
-    for run in widths {
-        match run(vectors, width, divisible, meter, visit) {
-            Ok(()) => return Ok(()),
+    // The two stages overflow at different sizes, so each finds its own type.
+    let finders =
+        [independent_columns::<i64>, independent_columns::<i128>, independent_columns::<Big>];
+    let columns = first_that_fits(finders.into_iter().map(|find| find(vectors, width, meter)))?;
+    let sweeps = [Sweep::<i64>::run, Sweep::<i128>::run, Sweep::<Big>::run];
+    first_that_fits(
+        sweeps.into_iter().map(|run| run(vectors, width, &columns, divisible, meter, visit)),
+    )
+}
+
+fn first_that_fits<T>(attempts: impl Iterator<Item = Result<T, Halt>>) -> Result<T, Error> {
+    for attempt in attempts {
+        match attempt {
+            Ok(result) => return Ok(result),
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::Overflow) => {}
         }
@@ -74,9 +94,33 @@ pub(super) fn sweep(
     unreachable!("integers of any length do not overflow")
 }
 
+/// Columns that determine all others. The vectors span the space of these.
+fn independent_columns<T: Exact>(
+    vectors: &[i64],
+    width: usize,
+    meter: &mut Meter<'_>,
+) -> Result<Vec<usize>, Halt> {
+    let most_rank = width.min(vectors.len() / width);
+    meter.limits().admit(vectors.len() as f64 * (3 * T::bytes(most_rank)) as f64)?;
+    let (mut left, mut chosen): (Vec<usize>, _) = ((0..width).collect(), Vec::new());
+    let (mut level, mut next) = (Level::<T>::of(vectors, width, &left, 0), Level::empty());
+    while !level.items.is_empty() {
+        meter.spend((100 + level.values.len() * T::steps(most_rank)) as u64)?;
+        chosen.push(left.remove(level.project(0, &mut next, |_, _| {})?));
+        core::mem::swap(&mut level, &mut next);
+    }
+    Ok(chosen)
+}
+
 enum Halt {
     Overflow,
     Failed(Error),
+}
+
+impl From<Overflow> for Halt {
+    fn from(_: Overflow) -> Self {
+        Self::Overflow
+    }
 }
 
 impl From<Limit> for Halt {
@@ -85,76 +129,9 @@ impl From<Limit> for Halt {
     }
 }
 
-/// The vectors that are not zero after some projections, in the order of their items.
-#[derive(Clone)]
-struct Level<T> {
-    width: usize,
-    items: Vec<u32>,
-    values: Vec<T>,
-    /// The entry of the latest pivot. It divides the next minors (Bareiss), unless it is 1.
-    divisor: Option<T>,
-}
-
-impl<T: Exact> Level<T> {
-    fn empty() -> Self {
-        Self { width: 0, items: Vec::new(), values: Vec::new(), divisor: None }
-    }
-
-    /// The given columns, and columns of zeros up to `least_width`.
-    fn of(vectors: &[i64], width: usize, columns: &[usize], least_width: usize) -> Self {
-        let mut level = Self { width: columns.len().max(least_width), ..Self::empty() };
-        for (row, item) in vectors.chunks(width).zip(0..).filter(|(row, _)| !is_zero(row)) {
-            level.items.push(item);
-            let entry = |i: usize| T::from(columns.get(i).map_or(0, |&column| row[column]));
-            level.values.extend((0..level.width).map(entry));
-        }
-        level
-    }
-
-    /// Projects along the vector at `position` into `next`, and returns the column that is gone.
-    /// `vanished` gets each item that becomes zero, and whether it points with the pivot.
-    fn project(
-        &self,
-        position: usize,
-        next: &mut Self,
-        mut vanished: impl FnMut(u32, bool),
-    ) -> Result<usize, Halt> {
-        let pivot = &self.values[position * self.width..][..self.width];
-        let gone = pivot.iter().position(|entry| entry.sign().is_ne()).unwrap_or(0);
-        let lead = &pivot[gone];
-        next.width = self.width - 1;
-        next.divisor = Some(lead.clone()).filter(|lead| lead.approximate() != 1.0);
-        next.items.clear();
-        next.values.clear();
-        for (row, &item) in self.values.chunks_exact(self.width).zip(&self.items) {
-            let mut is_left = false;
-            for i in 0..next.width {
-                let i = i + usize::from(i >= gone);
-                let mut entry =
-                    T::minor(lead, &row[i], &row[gone], &pivot[i]).ok_or(Halt::Overflow)?;
-                if let Some(divisor) = &self.divisor {
-                    entry = entry.divided(divisor).ok_or(Halt::Overflow)?;
-                }
-                is_left |= entry.sign().is_ne();
-                next.values.push(entry);
-            }
-            if is_left {
-                next.items.push(item);
-            } else {
-                next.values.truncate(next.items.len() * next.width);
-                vanished(item, row[gone].sign() == lead.sign());
-            }
-        }
-        Ok(gone)
-    }
-}
-
-fn is_zero(row: &[i64]) -> bool {
-    row.iter().all(|&entry| entry == 0)
-}
-
 struct Sweep<T> {
     levels: Vec<Level<T>>,
+    pivots: Vec<Pivot>,
     angles: Angles,
     turn: Turn,
     steps_per_entry: usize,
@@ -164,27 +141,32 @@ impl<T: Exact> Sweep<T> {
     fn run(
         vectors: &[i64],
         width: usize,
+        columns: &[usize],
         divisible: &[usize],
         meter: &mut Meter<'_>,
         visit: &mut Visitor<'_>,
     ) -> Result<(), Halt> {
-        let most_rank = width.min(vectors.len() / width);
+        let (items, rank) = (vectors.len() / width, columns.len());
         meter
             .limits()
-            .admit(vectors.len() as f64 * ((most_rank + 3) * T::bytes(most_rank)) as f64)?;
-        let steps_per_entry = T::steps(most_rank);
-        let columns = Self::independent_columns(vectors, width, steps_per_entry, meter)?;
+            .admit(items as f64 * (64 + rank * (rank + 3) / 2 * T::bytes(rank)) as f64)?;
+        let steps_per_entry = T::steps(rank);
         let levels = vec![Level::empty(); columns.len().max(3)];
-        let mut sweep =
-            Self { levels, angles: Angles::default(), turn: Turn::default(), steps_per_entry };
+        let mut sweep = Self {
+            levels,
+            pivots: Vec::new(),
+            angles: Angles::default(),
+            turn: Turn::default(),
+            steps_per_entry,
+        };
         for (_, item) in vectors.chunks(width).zip(0..).filter(|(row, _)| is_zero(row)) {
             sweep.turn.pinned.push(Pinned { item, group: 0, side: true });
             sweep.turn.groups = 1;
         }
-        sweep.levels[0] = Level::of(vectors, width, &columns, 2);
+        sweep.levels[0] = Level::of(vectors, width, columns, 2);
         sweep.descend(0, u32::MAX, meter, visit)?;
         if !divisible.is_empty() {
-            let all = Level::of(vectors, width, &columns, 3);
+            let all = Level::of(vectors, width, columns, 3);
             for &item in divisible {
                 meter.spend((all.values.len() * steps_per_entry) as u64)?;
                 let position = all.items.partition_point(|&other| (other as usize) < item);
@@ -196,23 +178,6 @@ impl<T: Exact> Sweep<T> {
         Ok(())
     }
 
-    /// Columns that determine all others. The vectors span the space of these.
-    fn independent_columns(
-        vectors: &[i64],
-        width: usize,
-        steps_per_entry: usize,
-        meter: &mut Meter<'_>,
-    ) -> Result<Vec<usize>, Halt> {
-        let (mut left, mut chosen): (Vec<usize>, _) = ((0..width).collect(), Vec::new());
-        let (mut level, mut next) = (Level::<T>::of(vectors, width, &left, 0), Level::empty());
-        while !level.items.is_empty() {
-            meter.spend((100 + level.values.len() * steps_per_entry) as u64)?;
-            chosen.push(left.remove(level.project(0, &mut next, |_, _| {})?));
-            core::mem::swap(&mut level, &mut next);
-        }
-        Ok(chosen)
-    }
-
     /// Tries each item below `limit` as the next pivot.
     fn descend(
         &mut self,
@@ -222,24 +187,34 @@ impl<T: Exact> Sweep<T> {
         visit: &mut Visitor<'_>,
     ) -> Result<(), Halt> {
         let level = &self.levels[depth];
+        let wanted = level.items.partition_point(|&item| item < limit);
         if level.width == 2 {
             meter.spend((50 + level.items.len() * STEPS_PER_CROSSING) as u64)?;
-            self.angles.sort(&level.items, level.values.as_chunks().0, limit, &mut self.turn);
+            // With one pivot, finding its side takes as long as trying both.
+            let relation = (depth > 1).then(|| Relation::new(&self.levels, &self.pivots));
+            let plane = level.values.as_chunks().0;
+            self.angles.sort(&level.items, plane, wanted, relation.as_ref(), &mut self.turn);
             return visit(&self.turn, meter).map_err(Halt::Failed);
         }
         let (pinned, group) = (self.turn.pinned.len(), self.turn.groups as u32);
         self.turn.groups += 1;
         // Each dimension that is left needs an earlier item.
-        for position in level.width - 1..level.items.partition_point(|&item| item < limit) {
+        for position in level.width - 1..wanted {
             let (done, ahead) = self.levels.split_at_mut(depth + 1);
             let (level, turn) = (&done[depth], &mut self.turn);
             meter.spend((level.values.len() * self.steps_per_entry) as u64)?;
-            level.project(position, &mut ahead[0], |item, side| {
+            let gone = level.project(position, &mut ahead[0], |item, side| {
                 turn.pinned.push(Pinned { item, group, side });
             })?;
             let pivot = level.items[position];
             if turn.pinned[pinned].item == pivot {
+                self.pivots.push(Pivot {
+                    position,
+                    gone,
+                    is_alone: turn.pinned.len() == pinned + 1,
+                });
                 self.descend(depth + 1, pivot, meter, visit)?;
+                self.pivots.pop();
             }
             self.turn.pinned.truncate(pinned);
         }
