@@ -17,8 +17,8 @@ pub(super) struct Dealer<'a> {
 }
 
 impl<'a> Dealer<'a> {
-    pub fn new(input: &'a Presolved, shapes: &'a Shapes) -> Self {
-        Self { input, shapes, rng: Rng::with_seed(0) }
+    pub fn new(input: &'a Presolved, shapes: &'a Shapes, rng: Rng) -> Self {
+        Self { input, shapes, rng }
     }
 
     /// Runs of the kinds as they come, as even as the sizes allow.

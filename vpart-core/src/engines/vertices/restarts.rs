@@ -30,7 +30,7 @@ impl<'a, Pr: Problem<D>, const D: usize> Restarts<'a, Pr, D> {
         shapes: &'a Shapes,
         run: &mut Run<'_, Pr::Cost>,
     ) -> Result<Self, Error> {
-        let dealer = Dealer::new(input, shapes);
+        let dealer = Dealer::new(input, shapes, run.meter.rng());
         run.offer(model, input, &dealer.in_order(), Method::Vertices)?;
         let credit = -dealer.steps();
         Ok(Self { model, dealer, units: Load::units(input), credit })

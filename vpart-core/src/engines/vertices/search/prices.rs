@@ -46,7 +46,8 @@ pub(super) fn raise<Pr: Problem<D>, const D: usize>(
     for k in 0..input.parts() {
         rivals.anchors[k].loss = loss_of(bound, k, &rivals.anchors[k].amounts)?;
     }
-    let (mut dealer, mut stride, mut idle) = (Dealer::new(input, shapes), FIRST_STRIDE, 0);
+    let (mut dealer, mut stride, mut idle) =
+        (Dealer::new(input, shapes, run.meter.rng()), FIRST_STRIDE, 0);
     let (mut best, mut best_value) = (None, f64::NEG_INFINITY);
     let everyone: Vec<usize> = (0..input.counts.len()).collect();
     let sweeps = sweep_estimate(input, 1).steps * shapes.classes.len() as f64;
