@@ -449,13 +449,15 @@ fn long_lines_evaluate_only_inside_the_hull() {
         let running =
             |total: &mut i64, row: &[i64; 1]| Some(std::mem::replace(total, *total + row[0]));
         let lowest: Vec<i64> = rows.iter().chain([&[0]]).scan(0, running).collect();
-        let sizes = [Sizes::from(..), Sizes::from(20..=160), Sizes::from(0) | (30..=70) | (90..)];
-        let (sizes, dome) = (&sizes[rng.usize(..3)], Dome::new(seed, 2, 10 * reach));
+        let (sizes, hull) = &[
+            (Sizes::from(..), 0..=300),
+            (Sizes::from(20..=160), 20..=160),
+            (Sizes::from(0) | (30..=70) | (90..), 0..=300),
+        ][rng.usize(..3)];
+        let dome = Dome::new(seed, 2, 10 * reach);
         let cost = |([sum], size): Part<1>| {
             let highest = lowest[300] - lowest[300 - size as usize];
-            assert!(
-                sizes.contains(size as u64) && (lowest[size as usize]..=highest).contains(&sum)
-            );
+            assert!(hull.contains(&size) && (lowest[size as usize]..=highest).contains(&sum));
             let rough = dome.at([sum, size * reach / 4].map(i128::from).into_iter()) as f64;
             closeness(([sum], size)) * (seed % 3) as f64 + rough * (seed % 5) as f64 / 100.0
         };
