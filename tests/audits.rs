@@ -241,8 +241,8 @@ fn calls_to_refuse<const D: usize>(parts: usize) -> u64 {
 
 #[test]
 fn the_work_is_capped() {
-    assert!(calls_to_refuse::<100>(100) < 600_000);
-    assert!(calls_to_refuse::<1>(1_000_000) < 600_000);
+    assert!(calls_to_refuse::<100>(100) < 400_000);
+    assert!(calls_to_refuse::<1>(1_000_000) < 400_000);
 }
 
 #[test]

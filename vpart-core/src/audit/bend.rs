@@ -45,6 +45,14 @@ impl<Place> Evidence<Place> {
         Self { is_convex, rounding: Rounding::NONE, breach: 0.0, worst: None }
     }
 
+    /// Takes note of a cost before it is weighed.
+    #[inline(always)]
+    pub fn see(&mut self, cost: Wide) {
+        if let Wide::Real(cost) = cost {
+            self.rounding.see(cost);
+        }
+    }
+
     /// `step` is the distance from each point to the next.
     #[inline(always)]
     pub fn weigh(&mut self, costs: [Wide; 3], step: f64, place: impl FnOnce() -> Place) {
@@ -59,7 +67,6 @@ impl<Place> Evidence<Place> {
                 rise.saturating_sub(next_rise) as f64
             }
             [Wide::Real(a), Wide::Real(b), Wide::Real(c)] => {
-                [a, b, c].into_iter().for_each(|cost| self.rounding.see(cost));
                 self.rounding.see_slope(b - a, step);
                 // An infinite end marks the edge of the closure's domain, or an overflow.
                 if !a.is_finite() || !c.is_finite() {

@@ -83,6 +83,7 @@ fn check_chords(input: &Presolved, cost_at: &mut CostAt<'_>) -> Result<(), Error
                     .chain(points[2])
                     .map(|x| x.unsigned_abs())
                     .fold(reach, u64::max);
+                [a, b, c].into_iter().for_each(|cost| evidence.see(cost));
                 evidence.weigh([a, b, c], step as f64, || (part, points.map(<[_]>::to_vec)));
             }
         }

@@ -13,11 +13,11 @@ use alloc::format;
 /// A term with at most this many points is evaluated at all of them,
 const POINTS_PER_TERM: u64 = 1 << 16;
 /// for as long as the points of all such terms stay within this.
-const POINTS: u64 = 1 << 19;
+const POINTS: u64 = 1 << 18;
 
 const TERMS: usize = 1 << 14;
 const SAMPLES_PER_TERM: usize = 256;
-const SAMPLES: usize = 1 << 14;
+const SAMPLES: usize = TERMS;
 
 /// The middle one of three sums, and its distance from the others.
 type Place = (i64, u64);
@@ -41,6 +41,7 @@ pub(super) fn check<Pr: Problem<D>, const D: usize>(
         let (mut sum, mut earlier) = (first, [None::<Pr::Cost>; 2]);
         for _ in 0..points {
             let cost = model.term(k, i, sum).ok();
+            cost.inspect(|cost| evidence.see(cost.widen()));
             if let ([Some(a), Some(b)], Some(c)) = (earlier, cost) {
                 let costs: [Wide; 3] = [a.widen(), b.widen(), c.widen()];
                 evidence.weigh(costs, step as f64, || (sum.wrapping_sub_unsigned(step), step));
