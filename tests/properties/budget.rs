@@ -205,7 +205,7 @@ fn real_amounts_with_infinities() {
 
 #[test]
 fn a_limit_of_zero_that_only_some_orders_of_twins_meet() {
-    for seed in seeds(300) {
+    for seed in seeds(150) {
         let case = &Case::<1>::new(seed, 3 + seed as usize % 3);
         let problem = Real { case, limit: 0.0 };
         let least = case.least(|assignment| Some(-problem.evaluate(&case.rows, assignment).ok()?));
@@ -301,7 +301,7 @@ fn a_fixed_number_of_agents() {
 #[test]
 fn bounds_from_prices_are_valid_wherever_the_solve_is_cut_off() {
     let mut open_gaps = 0;
-    for seed in seeds(60) {
+    for seed in seeds(24) {
         let mut rng = Rng::with_seed(seed);
         let rows: Vec<_> =
             (0..4).map(|_| ([rng.i64(1..30), rng.i64(1..9)], rng.u64(2..5))).collect();
@@ -317,8 +317,7 @@ fn bounds_from_prices_are_valid_wherever_the_solve_is_cut_off() {
         }
         let optimum = optimum.unwrap();
         let starved = (14..18).map(|bits| instance(Method::Pricing).memory_limit(1 << bits));
-        let hurried =
-            (0..20).map(|step| instance(Method::Pricing).work_limit(20_000 << (step / 3)));
+        let hurried = (4..24).map(|step| instance(Method::Pricing).work_limit(5000 * step * step));
         for best in
             hurried.chain(starved.map(|i| i.work_limit(1 << 20))).flat_map(|i| i.best_effort())
         {

@@ -212,7 +212,7 @@ impl Walk<'_> {
     }
 
     fn try_move(&mut self, temperature: f64) -> Result<(), Error> {
-        self.oracle.work(50 + self.setup.input.attributes as u64)?;
+        self.oracle.work(100 + self.setup.input.attributes as u64)?;
         let Some(exchange) = self.propose() else { return Ok(()) };
         let Some(new) = self.judge(&exchange)? else { return Ok(()) };
         let old = exchange.parts.map(|part| self.draft.standings[part]);

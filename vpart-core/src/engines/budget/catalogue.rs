@@ -38,6 +38,8 @@ pub(super) struct Catalogue {
     pub horizon: Option<f64>,
     /// Whether memory, and not the wanted reach, set the horizon.
     pub is_full: bool,
+    /// The least value that each class turned out to have.
+    pub least: Vec<f64>,
 }
 
 impl Catalogue {
@@ -54,11 +56,13 @@ impl Catalogue {
         // Where the worst part decides, one that is as bad as the best partition is of no use.
         let cost_to_beat = oracle.best_cost()?.filter(|_| !setup.input.shape.is_sum());
         let (mut heap, mut horizon, mut is_full) = (BinaryHeap::new(), None, false);
+        let mut lowest = vec![f64::INFINITY; setup.classes.len()];
         for (class, parts) in setup.classes.iter().enumerate() {
             let least = certificate.least[class];
             let excess = |value: f64| (value - least).max(0.0).abs();
             let ceiling = (least + reach).next_up();
             let unseen = oracle.scan(parts[0], &certificate.prices, ceiling, &mut |load| {
+                lowest[class] = lowest[class].min(load.value);
                 if cost_to_beat.is_none_or(|best| load.cost < best) {
                     let entry = Entry {
                         excess: excess(load.value).to_bits(),
@@ -77,6 +81,7 @@ impl Catalogue {
                 }
                 Ok((least + reach).next_up())
             })?;
+            lowest[class] = lowest[class].min(unseen.unwrap_or(f64::INFINITY));
             unseen.into_iter().for_each(|value| lower(&mut horizon, excess(value)));
         }
         let mut entries = vec![Vec::new(); setup.classes.len()];
@@ -85,7 +90,7 @@ impl Catalogue {
             entries[class].push(entry);
         }
         entries.iter_mut().for_each(|list| list.reverse());
-        Ok(Self { packing, entries, horizon, is_full })
+        Ok(Self { packing, entries, horizon, is_full, least: lowest })
     }
 
     pub fn len(&self) -> usize {

@@ -39,7 +39,7 @@ pub(super) fn dive(
         master.retarget();
         oracle.work(20 * master.patterns.len() as u64)?;
         let now = oracle.worked();
-        master.generate(oracle, rng, now + deadline.saturating_sub(now) / 8)?;
+        master.generate(oracle, rng, 2, now + deadline.saturating_sub(now) / 8)?;
     }
 }
 

@@ -109,16 +109,17 @@ impl<'a> Master<'a> {
     }
 
     /// Alternates the simplex method with a local search for better loads, until that finds none
-    /// or `oracle` has worked `deadline`.
+    /// `patience` times in a row, or `oracle` has worked `deadline`.
     pub fn generate(
         &mut self,
         oracle: &mut dyn Oracle,
         rng: &mut Rng,
+        patience: u32,
         deadline: u64,
     ) -> Result<(), Error> {
         let mut idle_rounds = 0;
         self.simplex.optimize(oracle)?;
-        while idle_rounds < 2 && oracle.worked() < deadline {
+        while idle_rounds < patience && oracle.worked() < deadline {
             let (setup, prices) = (self.rows.setup, self.prices(true));
             let in_use = self.simplex.solution();
             let mut starts: Vec<_> = in_use.filter_map(|(i, _)| self.patterns[i].clone()).collect();
@@ -166,6 +167,28 @@ impl<'a> Master<'a> {
             improved |= self.propose(pattern);
         }
         Ok((certificate, improved))
+    }
+
+    /// The least value of each class among the loads found so far.
+    pub fn least_known(&self, prices: &Prices) -> Vec<f64> {
+        let mut least = vec![f64::INFINITY; self.rows.setup.classes.len()];
+        for Pattern { class, load, quote } in self.patterns.iter().flatten() {
+            least[*class] = least[*class].min(prices.value(*quote, load.worth(&prices.kinds)));
+        }
+        least
+    }
+
+    /// A cost that no prices can raise the bound above.
+    pub fn ceiling(&self) -> f64 {
+        let costs = self
+            .simplex
+            .solution()
+            .map(|(column, value)| self.simplex.columns[column].cost * value);
+        if self.simplex.is_feasible() {
+            costs.sum::<f64>() * self.rows.units.cost
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Makes artificial variables dearer if some are in use, and returns whether it did.

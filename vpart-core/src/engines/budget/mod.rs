@@ -38,6 +38,9 @@ use amount::Arithmetic;
 use closures::Closures;
 use setup::{Effort, Setup};
 
+/// Beyond this, the time depends on what the prices rule out, and the size of the grid says nothing.
+const PREDICTABLE_STEPS: f64 = 1e7;
+
 pub(crate) const fn applies(shape: &Shape) -> bool {
     shape.has_budget && shape.is_separable()
 }
@@ -47,6 +50,7 @@ pub(crate) fn prepare(input: &Presolved) -> Result<Estimate, &'static str> {
         return Err("a `budget` and a separable or completely separable cost");
     }
     let steps = Effort::of(input, &input.sizes.classes()).labels;
+    let steps = if steps <= PREDICTABLE_STEPS { steps } else { f64::INFINITY };
     Ok(Estimate { steps, bytes: draft::bytes(input) })
 }
 

@@ -75,6 +75,12 @@ pub(super) struct Certificate {
 }
 
 impl Certificate {
+    /// It is valid if no load's value is below the `least` of its class.
+    pub fn new(setup: &Setup<'_>, prices: Prices, least: Vec<f64>) -> Self {
+        let (sum, magnitude) = setup.over_parts(&least);
+        Self { floor: prices.floor(setup, sum, magnitude, least.len()), prices, least }
+    }
+
     /// One that rules out nothing.
     pub fn blank(setup: &Setup<'_>) -> Self {
         let least = vec![0.0; setup.classes.len()];
@@ -100,9 +106,7 @@ impl Certificate {
             let Some(best) = best else { return Ok(None) };
             least.push(best);
         }
-        let (sum, magnitude) = setup.over_parts(&least);
-        let floor = prices.floor(setup, sum, magnitude, least.len());
-        Ok(Some(Self { prices, least, floor }))
+        Ok(Some(Self::new(setup, prices, least)))
     }
 
     /// The least cost of a partition whose loads have this much excess.

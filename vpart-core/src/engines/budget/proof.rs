@@ -2,6 +2,7 @@
 
 use super::catalogue::Catalogue;
 use super::labels::{self, Outcome};
+use super::master::Master;
 use super::oracle::Oracle;
 use super::packing::Packing;
 use super::prices::Certificate;
@@ -35,6 +36,31 @@ impl<'a> Proof<'a> {
     pub fn new(setup: &'a Setup<'a>, certificate: Certificate, rows: Option<Rows<'a>>) -> Self {
         let floor = certificate.floor;
         Self { setup, certificate, floor, catalogue: None, reach: Some(0.0), rows, tree: None }
+    }
+
+    /// Lists the catalogue in the hope that the program knows the best load of every class, which
+    /// saves a scan. Returns a certificate that is valid in any case, and a proof if the hope held.
+    pub fn from_guess(
+        master: &Master<'a>,
+        oracle: &mut dyn Oracle,
+    ) -> Result<(Certificate, Option<Self>), Error> {
+        let (setup, prices) = (master.rows.setup, master.prices(true));
+        let gap = setup.cutoff(oracle)? - master.ceiling();
+        if !(gap > 0.0 && gap.is_finite()) {
+            return Ok((Certificate::blank(setup), None));
+        }
+        // The scan rounds differently, and may find a load that is better by a trifle.
+        let trifle = gap / 1024.0 / setup.input.parts() as f64;
+        let least = master.least_known(&prices).into_iter().map(|value| value - trifle).collect();
+        let guess = Certificate::new(setup, prices.clone(), least);
+        let mut proof = Self::new(setup, guess, Some(master.rows.clone()));
+        proof.collect(oracle)?;
+        let Some(catalogue) = &proof.catalogue else {
+            return Ok((Certificate::blank(setup), None));
+        };
+        let held =
+            catalogue.least.iter().zip(&proof.certificate.least).all(|(is, hoped)| is >= hoped);
+        Ok((Certificate::new(setup, prices, catalogue.least.clone()), held.then_some(proof)))
     }
 
     /// Whether the bound proves the best partition optimal.

@@ -25,6 +25,8 @@ const IDLE_ROUNDS: u32 = 3;
 /// keep the simplex method from using a load that each scan finds again.
 const IDLE_SCANS: u32 = 200;
 
+const SLOW_SCAN: f64 = 1e8;
+
 struct Search<'a> {
     setup: &'a Setup<'a>,
     oracle: &'a mut dyn Oracle,
@@ -32,6 +34,7 @@ struct Search<'a> {
     master: Option<Master<'a>>,
     certificate: Certificate,
     idle_scans: u32,
+    may_guess: bool,
     /// It begins once the prices are final.
     proof: Option<Proof<'a>>,
 }
@@ -45,7 +48,17 @@ pub(super) fn solve(setup: &Setup<'_>, oracle: &mut dyn Oracle) -> Result<(), Er
         return Ok(());
     }
     let rng = Rng::with_seed(0);
-    Search { setup, oracle, rng, master: None, certificate, idle_scans: 0, proof: None }.run()
+    Search {
+        setup,
+        oracle,
+        rng,
+        master: None,
+        certificate,
+        idle_scans: 0,
+        may_guess: true,
+        proof: None,
+    }
+    .run()
 }
 
 impl Search<'_> {
@@ -66,7 +79,9 @@ impl Search<'_> {
             }
             // A scan cannot pause, so partitions get their turn first.
             if can_prove && setup.effort.scan <= (8 * PROOF_SHARE * effort) as f64 {
-                match self.prove(self.oracle.worked() + PROOF_SHARE * effort)? {
+                let scans = if self.proof.is_none() { 2.0 * setup.effort.scan } else { 0.0 };
+                let steps = (PROOF_SHARE * effort).max(scans.min(1e18) as u64);
+                match self.prove(self.oracle.worked() + steps)? {
                     Progress::Proven => return Ok(()),
                     Progress::Paused => {}
                     Progress::Exhausted => can_prove = false,
@@ -95,7 +110,7 @@ impl Search<'_> {
         if let Some(master) = &mut self.master {
             if self.proof.is_none() {
                 let deadline = oracle.worked() + 2 * effort;
-                master.generate(oracle, rng, deadline)?;
+                master.generate(oracle, rng, 2, deadline)?;
             }
             last_effort = effort / 4;
             // Longer rounds make both more dives and longer walks.
@@ -129,7 +144,14 @@ impl Search<'_> {
         };
         let (certificate, can_improve) = match &mut self.master {
             Some(master) => {
-                master.generate(oracle, &mut self.rng, deadline)?;
+                // The slower the scan, the more a load found without one is worth.
+                let patience = (setup.effort.scan / 1e7).clamp(2.0, 500.0) as u32;
+                master.generate(oracle, &mut self.rng, patience, deadline)?;
+                if core::mem::take(&mut self.may_guess) {
+                    (self.certificate, self.proof) = Proof::from_guess(master, oracle)?;
+                    oracle.tighten(self.certificate.floor);
+                    return Ok(false);
+                }
                 let (certificate, improved) = master.certify(oracle)?;
                 let is_stuck = !improved && !master.simplex.is_feasible();
                 if is_stuck
@@ -153,7 +175,13 @@ impl Search<'_> {
             }
             (self.certificate, self.idle_scans) = (certificate, 0);
         }
-        if !can_improve || self.idle_scans > IDLE_SCANS {
+        // Another slow scan is not worth a small share of the gap, which the tree wins back at its root.
+        let (floor, ceiling) = (self.certificate.floor, self.master.as_ref().map(Master::ceiling));
+        let gap = setup.cutoff(oracle)? - floor;
+        let is_close = setup.effort.scan > SLOW_SCAN
+            && gap.is_finite()
+            && ceiling.is_some_and(|ceiling| ceiling - floor < gap / 16.0);
+        if !can_improve || is_close || self.idle_scans > IDLE_SCANS {
             let rows = self.master.as_ref().map(|master| master.rows.clone());
             self.proof = Some(Proof::new(setup, self.certificate.clone(), rows));
         }

@@ -137,8 +137,8 @@ impl Effort {
         let census = Census::new(input);
         let (mut loads, mut pairs, mut most_loads) = (0.0, 0.0, 0.0_f64);
         for class in classes {
-            let most = input.sizes.rules[class[0]].most;
-            let count = match most.min(input.counts.len() as u64) <= scan::MAX_DEPTH {
+            let depth = input.sizes.rules[class[0]].most.min(input.counts.len() as u64);
+            let count = match depth <= scan::most_kinds_per_load(input.attributes) {
                 true => census.loads(input.sizes.set(class[0]).ranges()),
                 false => f64::INFINITY,
             };
