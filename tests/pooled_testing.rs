@@ -1,5 +1,13 @@
 //! Published figures of Dorfman testing, through the macro.
 
+#[path = "../examples/corpus/case.rs"]
+#[allow(dead_code)]
+mod case;
+#[path = "../examples/corpus/pools.rs"]
+mod pools;
+
+use serde_json::json;
+use std::time::Duration;
 use vpart::{Error, Method, partition_problem};
 
 partition_problem! {
@@ -45,13 +53,13 @@ fn dorfman_pool_sizes() {
     const PEOPLE: u64 = 1320;
     for (risk, size) in [(0.01, 11), (0.02, 8), (0.03, 6), (0.05, 5), (0.10, 4)] {
         let expected = vec![size; (PEOPLE / size) as usize];
-        let best = Dorfman { pools: 400, risk, accuracy: 1.0, most: 30 }.solve(&[PEOPLE]).unwrap();
+        let best = Dorfman { pools: 400, risk, accuracy: 1.0, most: 30 }.solve([PEOPLE]).unwrap();
         assert_eq!(pool_sizes(best.sizes()), expected, "risk {risk}");
 
         // A budget of just that many tests leaves no other plan, and a smaller one leaves none.
         let within = |tests| {
             let problem = Rationed { pools: 400, risk, accuracy: 1.0, tests };
-            problem.instance(&[PEOPLE]).method(Method::Pricing).solve()
+            problem.instance([PEOPLE]).method(Method::Pricing).solve()
         };
         assert_eq!(pool_sizes(within(best.cost() + 1e-6).unwrap().sizes()), expected);
         assert!(matches!(within(best.cost() - 0.01), Err(Error::Infeasible { .. })));
@@ -61,11 +69,36 @@ fn dorfman_pool_sizes() {
 #[test]
 fn the_expected_tests_of_bin_group_2() {
     let (risk, accuracy) = (0.01, 0.99);
-    let best = Dorfman { pools: 11, risk, accuracy, most: 11 }.solve(&[11]).unwrap();
+    let best = Dorfman { pools: 11, risk, accuracy, most: 11 }.solve([11]).unwrap();
     assert_eq!(pool_sizes(best.sizes()), [11]);
     assert_eq!(format!("{:.4}", best.cost()), "2.2383");
 
-    let within = |tests| Rationed { pools: 11, risk, accuracy, tests }.solve(&[11]);
+    let within = |tests| Rationed { pools: 11, risk, accuracy, tests }.solve([11]);
     assert_eq!(within(2.23835).unwrap().cost(), 1);
     assert!(matches!(within(2.23825), Err(Error::Infeasible { .. })));
+}
+
+/// The grid has 10^11 cells, so this takes the tree. The optimum is from HiGHS.
+#[test]
+fn two_hundred_people_of_nine_types() {
+    let mut sizes = vec![json!([[0, 200]]); 2];
+    sizes.resize(42, json!([[0, 0], [2, 10]]));
+    let case = json!({
+        "family": "pools",
+        "parts": 42,
+        "sizes": sizes,
+        "counts": [57, 36, 22, 23, 24, 19, 12, 3, 4],
+        "params": {
+            "risk": [0.02, 0.02, 0.02, 0.06, 0.06, 0.06, 0.17, 0.17, 0.17],
+            "harm_missed": [2.1, 3.7, 6.9, 2.1, 3.7, 6.9, 2.1, 3.7, 6.9],
+            "harm_found": [0.3, 0.4, 0.6, 0.3, 0.4, 0.6, 0.3, 0.4, 0.6],
+            "sensitivity": 0.9,
+            "specificity": 0.95,
+            "tests": 48.0,
+        },
+    });
+    let answer = pools::pools(&serde_json::from_value(case).unwrap(), Duration::from_secs(600));
+    let answer = serde_json::to_value(answer.unwrap()).unwrap();
+    assert_eq!(answer["optimal"], true);
+    assert!((answer["cost"].as_f64().unwrap() - 13.91286).abs() < 1e-9, "{}", answer["cost"]);
 }

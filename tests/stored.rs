@@ -112,11 +112,11 @@ fn a_fixed_solution_has_the_same_form() {
 fn every_form_of_input_and_every_float_survives() {
     survives(&Crates.solve(CRATES).unwrap());
     survives(&Crates.counted([([1, 2], 2_u64), ([5, 5], 0), ([3, 4], 1)]).solve().unwrap());
-    survives(&Wards { cost: 0.0 }.solve(&[0, 0]).unwrap());
+    survives(&Wards { cost: 0.0 }.solve([0, 0]).unwrap());
     let mut rng = fastrand::Rng::with_seed(0);
     let random = (0..200).map(|_| f64::from_bits(rng.u64(..))).filter(|cost| cost.abs() < 1e290);
     for cost in random.chain([f64::INFINITY, f64::NEG_INFINITY, 5e-324, -0.0]) {
-        survives(&Wards { cost }.solve(&[2, 1]).unwrap());
+        survives(&Wards { cost }.solve([2, 1]).unwrap());
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod case;
 mod families;
+mod pools;
 
 use case::{Answer, Case, Failure};
 use families::*;
@@ -41,6 +42,7 @@ fn solve(case: &Case, limit: Duration) -> Result<Answer, Failure> {
         "kmeans" => with_constants!([d], kmeans(case, limit), [(1), (2), (4)]),
         "replenish" => replenish(case, limit),
         "contrast" => contrast(case, limit),
+        "pools" => pools::pools(case, limit),
         family => Err(format!("the runner has no declaration for the family `{family}`").into()),
     }
 }
