@@ -8,6 +8,8 @@ mod penguins;
 mod scaling;
 mod tables;
 mod teams;
+#[cfg(feature = "rayon")]
+mod threads;
 
 fn main() {
     let groups: [(&str, fn()); _] = [
@@ -18,6 +20,8 @@ fn main() {
         ("flow", scaling::flow),
         ("counted", scaling::counted),
         ("rows", scaling::plain_rows),
+        #[cfg(feature = "rayon")]
+        ("threads", threads::two_against_one),
     ];
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     for (name, run) in groups {

@@ -8,7 +8,7 @@ use vpart::{Method, partition_problem};
 const MODULUS: i64 = 1_000_000_007;
 
 partition_problem! {
-    struct Rugged {
+    pub struct Rugged {
         parts: 3,
         attributes: 1,
         params: { factor: [i64; 3] },
@@ -35,13 +35,18 @@ fn on_hash_set(problem: &Rugged, values: &[i64]) -> i64 {
     states.iter().map(cost).min().expect("the empty state is there")
 }
 
-fn compare(what: &str, agents: usize, largest: i64, method: Method) {
+pub fn rugged(agents: usize, largest: i64) -> (Rugged, Vec<i64>) {
     let mut rng = Rng::with_seed(2);
     let mut values: Vec<i64> = (0..agents).map(|_| rng.i64(1..=largest)).collect();
     // vpart takes small values first, so the baseline gets that help too.
     values.sort_unstable();
-    let problem = Rugged { factor: std::array::from_fn(|_| rng.i64(1..MODULUS)) };
-    let ours = || problem.instance(&values).method(method).solve().expect("it fits").cost();
+    (Rugged { factor: std::array::from_fn(|_| rng.i64(1..MODULUS)) }, values)
+}
+
+fn compare(what: &str, agents: usize, largest: i64, method: Method) {
+    let (problem, values) = rugged(agents, largest);
+    let ours =
+        || problem.instance(&values).method(method).threads(1).solve().expect("it fits").cost();
     let [ours, baseline] = in_turns(2, [&ours, &|| on_hash_set(&problem, &values)]);
     assert_eq!(ours.1, baseline.1);
     report(what, ours.0, baseline.0);

@@ -6,6 +6,8 @@ mod limits;
 mod problems;
 mod real_sizes;
 mod results;
+#[cfg(feature = "rayon")]
+mod threads;
 
 #[path = "../../examples/penguins/mod.rs"]
 mod penguins;

@@ -74,3 +74,71 @@ fn other_numbers_of_parts() {
     check::<3, 7>();
     check::<5, 4>();
 }
+
+partition_problem! {
+    struct Formulas<'a, const N: usize> {
+        parts: 2,
+        attributes: [a, b],
+        agents: N,
+        params: { case: &'a Case<2>, weight: [i64; 2] },
+        sizes: |k| self.case.sizes(k),
+        separability: complete,
+        minimize: {
+            a: |x, k, total| self.weight[k] * (3 * x - total).abs() - x.min(7),
+            b: |x, n| -(x - n).pow(2) + (x * 40).max(self.weight[0]),
+        },
+    }
+
+    struct WeakerSide<'a, const N: usize> {
+        parts: 2,
+        attributes: 2,
+        agents: N,
+        params: { case: &'a Case<2> },
+        sizes: |k| self.case.sizes(k),
+        separability: complete,
+        combine: min,
+        maximize: |x, i, total| [3, -2][i] * x - total,
+    }
+}
+
+/// The rows' magnitudes send these through `f32` lanes, `f64` lanes and checked integers.
+fn formulas<const N: usize>() {
+    let (mut sum, mut worst) = (Referee::default(), Referee::maximizing());
+    for seed in seeds(80) {
+        let (case, weight) =
+            (&Case::with_agents(seed, 2, N), [noise(seed, &[]) << (seed % 4 * 8), 5]);
+        let rows = &<[_; N]>::try_from(&case.rows[..]).unwrap();
+        let total = |i: usize| rows.iter().map(|row| row[i]).sum::<i64>();
+        let cost = |(k, &([a, b], _)): (usize, &Part<2>)| {
+            weight[k] * (3 * a - total(0)).abs() - a.min(7) - (b - N as i64).pow(2)
+                + (b * 40).max(weight[0])
+        };
+        sum.check(
+            case,
+            |parts| Some(parts.iter().enumerate().map(cost).sum::<i64>() as f64),
+            |setting| {
+                answer!(run!(Formulas::<N> { case, weight }.instance(rows), setting), |best| best
+                    .assignment()
+                    .to_vec())
+            },
+        );
+        let terms = |&([a, b], _): &Part<2>| [3 * a - total(0), -2 * b - total(1)];
+        worst.check(
+            case,
+            |parts| Some(parts.iter().flat_map(terms).min()? as f64),
+            |setting| {
+                answer!(run!(WeakerSide::<N> { case }.instance(rows), setting), |best| best
+                    .assignment()
+                    .to_vec())
+            },
+        );
+    }
+    sum.saw(&[Method::Enumeration]);
+    worst.saw(&[Method::Enumeration]);
+}
+
+#[test]
+fn formulas_on_vectors() {
+    formulas::<6>();
+    formulas::<11>();
+}

@@ -142,6 +142,14 @@ impl<'a, Pr: Problem<D>, const D: usize, In: Input<Pr, D>, L: Listener<Pr::Cost>
         self
     }
 
+    /// Uses at most this many threads of rayon's current pool; 0, the default, means all. The
+    /// partition does not depend on it. There is one thread without the `rayon` feature, with
+    /// `agents`, or under a `work_limit`.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.limits.threads = if threads == 0 { usize::MAX } else { threads };
+        self
+    }
+
     /// Ends the solve soon after `flag` becomes true.
     pub fn cancel(mut self, flag: &'a AtomicBool) -> Self {
         self.settings.limits.cancel = Some(flag);

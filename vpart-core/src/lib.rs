@@ -15,6 +15,7 @@ mod decimal;
 mod describe;
 mod engines;
 mod error;
+mod formula;
 #[cfg(feature = "alloc")]
 mod heap;
 mod inline;
@@ -35,6 +36,7 @@ mod problem;
 mod progress;
 mod sizes;
 mod solution;
+mod threads;
 mod verify;
 mod workspace;
 
@@ -60,6 +62,7 @@ pub mod api {
 pub mod __private {
     pub use crate::checked::{Fault, Guard, fallbacks, operands, receiver, update};
     pub use crate::describe::*;
+    pub use crate::formula::{Arithmetic, Coefficient, NoCoefficient};
     pub use crate::inline::MAX_FIXED_AGENTS;
     pub use crate::named::base;
     #[cfg(feature = "alloc")]
@@ -70,6 +73,7 @@ pub mod __private {
     };
     pub use crate::sizes::constant::{ConstantSet, Span, span_of, sum_of_sizes};
     pub use crate::sizes::{Count, SizeSink, allow, allow_between, allow_even};
+    pub use crate::threads::{Sharing, Threads, Unshared};
     pub use crate::workspace::*;
 
     /// The ways into an [`Instance`](crate::api::Instance).

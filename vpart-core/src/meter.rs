@@ -20,6 +20,7 @@ pub(crate) struct Limits<'a> {
     pub time: Duration,
     pub work: u64,
     pub memory: u64,
+    pub threads: usize,
     pub cancel: Option<&'a AtomicBool>,
 }
 
@@ -31,6 +32,7 @@ impl Default for Limits<'_> {
             time: DEFAULT_TIME,
             work: u64::MAX,
             memory: 1 << 30,
+            threads: usize::MAX,
             cancel: None,
         }
     }
@@ -43,6 +45,9 @@ pub(crate) struct Meter<'a> {
     /// The work limit, or the end of the slice of it that is being worked on.
     last_step: u64,
     observer: Option<&'a dyn Observer>,
+    /// A subproblem's costs mean nothing to the listener.
+    #[cfg(feature = "alloc")]
+    pub is_on_subproblem: bool,
     #[cfg(feature = "std")]
     started: Option<Instant>,
 }
@@ -58,6 +63,8 @@ impl<'a> Meter<'a> {
             spent: 0,
             last_step: limits.work,
             observer: None,
+            #[cfg(feature = "alloc")]
+            is_on_subproblem: false,
             next_check: if cancelled { 0 } else { limits.work.min(STEPS_BETWEEN_CHECKS) },
             #[cfg(feature = "std")]
             started: None,
@@ -65,7 +72,7 @@ impl<'a> Meter<'a> {
     }
 
     #[inline(always)]
-    pub fn observed_by<C: Copy + PartialEq>(mut self, board: Option<&'a Board<'a, C>>) -> Self {
+    pub fn observed_by<C: crate::Cost>(mut self, board: Option<&'a Board<'a, C>>) -> Self {
         if let Some(board) = board {
             self.observer = Some(board);
             #[cfg(feature = "std")]
@@ -132,6 +139,33 @@ impl<'a> Meter<'a> {
 
     pub fn limits(&self) -> &Limits<'a> {
         &self.limits
+    }
+
+    /// Shows a new best cost to the listener, before the engine hands in its partition.
+    pub fn post(&self, cost: crate::cost::Wide) {
+        if let Some(observer) = self.observer.filter(|_| !self.is_on_subproblem) {
+            observer.post(cost);
+        }
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.last_step.saturating_sub(self.spent)
+    }
+
+    /// Whether work of about `steps` may go to several threads. Waking one takes tens of
+    /// microseconds, and a work limit has to fall at the same point on every run.
+    pub fn may_share(&self, steps: f64) -> bool {
+        cfg!(feature = "rayon")
+            && steps >= 2e5
+            && self.limits.threads > 1
+            && self.last_step == u64::MAX
+    }
+
+    /// Makes meters for other threads, with the same clock and flag.
+    #[cfg(feature = "rayon")]
+    pub fn forker(&self) -> impl Fn() -> Meter<'a> + Sync + use<'a> {
+        let (limits, started) = (self.limits, self.started);
+        move || Meter { started, ..Meter::new(limits) }
     }
 
     pub fn spent(&self) -> u64 {

@@ -2,8 +2,10 @@
 
 use crate::checked::{Fault, Guard, Number};
 use crate::cost::Cost;
+use crate::formula::Arithmetic;
 use crate::parts::PartCount;
 use crate::sizes::SizeSink;
+use crate::threads::Sharing;
 
 /// The most attributes or types. Rows are passed by value, so they must suit the stack.
 pub const MAX_ATTRIBUTES: usize = 1024;
@@ -137,11 +139,19 @@ pub trait Problem<const D: usize> {
     /// Engines branch on this constant, so those that cannot apply are never compiled.
     const SHAPE: Shape;
 
+    /// Whether the macro wrote [`Problem::formula`].
+    const HAS_FORMULA: bool = false;
+
     /// p as the user gave it, before any range check.
     fn parts(&self) -> Result<i128, Fault>;
 
     /// Reports the allowed sizes of part `k`.
     fn sizes(&self, k: usize, whole: &Whole<D>, sink: &mut impl SizeSink) -> Result<(), Fault>;
+
+    /// Does `work`, on several threads if the declared struct is `Sync`.
+    fn share<W: Sharing<Self>>(&self, work: W) -> W::Output {
+        work.alone()
+    }
 
     /// The `require` clause.
     #[inline(always)]
@@ -164,6 +174,11 @@ pub trait Problem<const D: usize> {
     /// The cost of one sum, given its part and attribute.
     fn term(&self, _: i64, _: usize, _: usize, _: &Whole<D>) -> Result<Self::Cost, Fault> {
         unreachable!("engines ask only a completely separable cost for its terms")
+    }
+
+    /// [`Problem::term`] for any number type, where it is plain arithmetic on the sum.
+    fn formula<A: Arithmetic>(&self, _: A, _: usize, _: usize, _: &Whole<D>) -> Result<A, Fault> {
+        Err(Fault::Domain)
     }
 
     /// The cost of one part, given its sums, size and index.

@@ -1,5 +1,6 @@
 //! Reports on a running solve.
 
+use crate::cost::Cost;
 use core::cell::{Cell, RefCell};
 
 /// Even if nothing has changed, a report goes out after this many steps: some milliseconds.
@@ -79,6 +80,8 @@ pub struct Board<'a, C> {
 /// A [`Board`] of any cost type.
 pub(crate) trait Observer {
     fn observe(&self, effort: Effort);
+    #[cfg(feature = "alloc")]
+    fn post(&self, cost: crate::cost::Wide);
 }
 
 impl<'a, C: Copy + PartialEq> Board<'a, C> {
@@ -92,7 +95,12 @@ impl<'a, C: Copy + PartialEq> Board<'a, C> {
     }
 }
 
-impl<C: Copy + PartialEq> Observer for Board<'_, C> {
+impl<C: Cost> Observer for Board<'_, C> {
+    #[cfg(feature = "alloc")]
+    fn post(&self, cost: crate::cost::Wide) {
+        self.cost.set(Some(C::narrow(cost, false)));
+    }
+
     fn observe(&self, effort: Effort) {
         let now = Progress { cost: self.cost.get(), bound: self.bound.get(), effort };
         let is_news = |last: Progress<C>| {

@@ -41,6 +41,7 @@ impl<'a, C: Cost> Run<'a, C> {
 
     /// Starts afresh, from a known `bound`, with nothing posted.
     pub(super) fn begin_subproblem(&mut self, bound: Option<C>) -> Outer<'a, C> {
+        self.meter.is_on_subproblem = true;
         Outer(
             core::mem::replace(&mut self.best, Incumbent(None, None)),
             core::mem::replace(&mut self.bound, bound),
@@ -49,6 +50,7 @@ impl<'a, C: Cost> Run<'a, C> {
 
     /// Returns the subproblem's best partition and bound.
     pub(super) fn end_subproblem(&mut self, outer: Outer<'a, C>) -> (Option<Found<C>>, Option<C>) {
+        self.meter.is_on_subproblem = false;
         (
             core::mem::replace(&mut self.best, outer.0).0,
             core::mem::replace(&mut self.bound, outer.1),

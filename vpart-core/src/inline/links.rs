@@ -43,7 +43,7 @@ impl<const N: usize> FixedLinks<N> {
     }
 
     /// Fails on a plain contradiction. A pin tells twins apart, so with one there are none.
-    pub fn check(&self, rules: &mut [PartRule]) -> Result<(), Error> {
+    pub fn check<const P: usize>(&self, mut rules: [PartRule; P]) -> Result<[PartRule; P], Error> {
         self.fault.clone()?;
         if self.iter().any(|link| matches!(link, Link::Pin { .. })) {
             let last = rules.len() - 1;
@@ -51,6 +51,6 @@ impl<const N: usize> FixedLinks<N> {
                 (rule.twin, rule.only_twins_follow) = (None, k == last);
             }
         }
-        links::join(self.iter(), |agent| agent, &mut [Member::default(); N])
+        links::join(self.iter(), |agent| agent, &mut [Member::default(); N]).map(|()| rules)
     }
 }

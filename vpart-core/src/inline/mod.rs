@@ -64,7 +64,9 @@ where
     }
 
     fn plan(&self, problem: &Pr, settings: &Settings<'_>) -> Result<Plan, Error> {
-        let (model, sizes) = self.prepare(problem, settings, Goal::Proof)?;
+        let model = self.model(problem, settings, Goal::Proof)?;
+        let mut sizes = FixedSizes::read(&model)?;
+        self.check_links(&mut sizes)?;
         Ok(Plan {
             method: Method::Enumeration,
             reason: "a declaration with `agents` never allocates",
@@ -80,7 +82,9 @@ where
         goal: Goal,
         board: Option<&Board<'_, Pr::Cost>>,
     ) -> Result<FixedSolution<Pr::Cost, P, D, N>, Error> {
-        let (model, sizes) = self.prepare(problem, settings, goal)?;
+        let model = self.model(problem, settings, goal)?;
+        let mut sizes = FixedSizes::read(&model)?;
+        self.check_links(&mut sizes)?;
         audit::fixed(&model, &self.0, &sizes)?;
         let meter = &mut Meter::new(settings.limits).observed_by(board);
         let mut search = Search { model: &model, input: self, sizes: &sizes, board, best: None };
@@ -115,12 +119,12 @@ where
 
 impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
     #[inline(always)]
-    fn prepare<'a, Pr: Problem<D>>(
+    fn model<'a, Pr: Problem<D>>(
         &self,
         problem: &'a Pr,
         settings: &Settings<'_>,
         goal: Goal,
-    ) -> Result<(Model<'a, Pr, D>, FixedSizes<P, N>), Error> {
+    ) -> Result<Model<'a, Pr, D>, Error> {
         if let Some(method) = settings.method {
             let what = match method {
                 Method::LocalSearch => {
@@ -131,12 +135,15 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
             };
             what.map_or(Ok(()), |what| Err(Why::Needs { method, what }))?;
         }
-        let model = Model::new(problem, self.0.iter().map(|row| (row, 1)))?;
-        let mut sizes = FixedSizes::read(&model)?;
+        Model::new(problem, self.0.iter().map(|row| (row, 1)))
+    }
+
+    #[inline(always)]
+    fn check_links(&self, sizes: &mut FixedSizes<P, N>) -> Result<(), Error> {
         if let Some(links) = &self.1 {
-            links.check(&mut sizes.rules)?;
+            sizes.rules = links.check(sizes.rules)?;
         }
-        Ok((model, sizes))
+        Ok(())
     }
 
     #[inline(always)]

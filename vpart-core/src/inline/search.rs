@@ -97,9 +97,9 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
             let first = &sizes.rules[0];
             let first_sizes =
                 (first.least..first.most + 1).filter(admissible).map(|s| 1 << s).sum();
-            if two_parts::pays(rows, first_sizes) {
-                let (twins, mut split) = (first.only_twins_follow, None);
-                let ended = two_parts::solve(model, rows, first_sizes, twins, meter, &mut split);
+            let (splits, mut split) =
+                (two_parts::Splits { first_sizes, are_twins: first.only_twins_follow }, None);
+            if let Some(ended) = two_parts::solve(model, rows, splits, meter, &mut split) {
                 if let Some((cost, mask)) = split {
                     self.keep(
                         cost,
@@ -124,13 +124,18 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
             picks: &mut [Pick::default(); N],
             starts: &mut [0; P],
         }
-        .run(self.cost(), meter, |cost, picks, _| {
-            let mut assignment = [P - 1; N];
-            for pick in picks {
-                assignment[pick.kind] = pick.part;
-            }
-            self.keep(cost, assignment, Method::Enumeration)
-        })
+        .run(
+            self.cost(),
+            meter,
+            || true,
+            |cost, picks, _, _| {
+                let mut assignment = [P - 1; N];
+                for pick in picks {
+                    assignment[pick.kind] = pick.part;
+                }
+                self.keep(cost, assignment, Method::Enumeration)
+            },
+        )
     }
 
     fn improve(&mut self, steps: u64, meter: &mut Meter<'_>) -> Result<(), Error> {

@@ -54,9 +54,13 @@ impl<'a> Body<'a> {
     }
 
     pub fn bindings(&self, closure: &Closure) -> TokenStream {
+        self.bind(&closure.inputs, closure.level)
+    }
+
+    pub fn bind(&self, inputs: &[(Input, Pat)], level: Separability) -> TokenStream {
         let [sums, size, k, i, whole] = ["sums", "size", "k", "i", "whole"].map(local);
         let binding = |(input, pattern): &(Input, Pat)| {
-            let value = match (input, closure.level) {
+            let value = match (input, level) {
                 (Input::Sums, Separability::Complete) => quote!(#sums),
                 (Input::Sums, _) => quote!(*#sums),
                 (Input::Size, Separability::General) => quote!(*#size),
@@ -74,7 +78,7 @@ impl<'a> Body<'a> {
             let borrow = wants_reference(pattern).then(|| quote!(&));
             quote!(let #pattern = #borrow #value;)
         };
-        closure.inputs.iter().map(binding).collect()
+        inputs.iter().map(binding).collect()
     }
 }
 

@@ -6,6 +6,7 @@
 mod assertions;
 mod body;
 mod checked;
+mod formula;
 mod methods;
 mod problem;
 mod sizes;

@@ -13,7 +13,7 @@ pub(super) fn implementation(
     generic_assertions: &TokenStream,
 ) -> TokenStream {
     let Expansion { problem, d, p, .. } = expansion;
-    let (this, [k, whole, sink]) = (receiver(), ["k", "whole", "sink"].map(local));
+    let (this, [k, whole, sink, work]) = (receiver(), ["k", "whole", "sink", "work"].map(local));
     let part_count = p.as_ref().map_or(quote!(__vpart::RunTime), |p| quote!(__vpart::Const<#p>));
     let (cost_type, shape) = (&problem.cost_type, shape(expansion));
     let parts = match &problem.parts {
@@ -29,6 +29,7 @@ pub(super) fn implementation(
         method(expansion, &quote!(allows), Separability::Separable, &quote!(__vpart::bool), &body)
     });
     let budget = budget(expansion);
+    let formula = super::formula::method(expansion);
     let contents = quote! {
         type Cost = #cost_type;
         type Parts = #part_count;
@@ -50,7 +51,14 @@ pub(super) fn implementation(
             #sizes
         }
 
+        #[inline(always)]
+        fn share<__VpartWork: __vpart::Sharing<Self>>(&#this, #work: __VpartWork) -> __VpartWork::Output {
+            use __vpart::Unshared as _;
+            __vpart::Threads(#this).share(#work)
+        }
+
         #cost
+        #formula
         #require
         #budget
     };

@@ -24,6 +24,9 @@ use crate::sizes::PartRule;
 /// Moving from one choice to the next, on top of evaluating a cost.
 pub(crate) const STEPS_PER_NODE: u64 = 8;
 
+/// The largest subtree this deep is at most a 32nd of a large tree.
+const SHARED_DEPTH: usize = 4;
+
 /// Some agents of one kind, put into one part.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Pick {
@@ -52,12 +55,14 @@ pub(crate) struct Enumeration<'a, Pr: Problem<D>, const D: usize, F> {
 
 impl<Pr: Problem<D>, const D: usize, F: Fn(usize, u64) -> bool> Enumeration<'_, Pr, D, F> {
     /// Calls `record` with the cost, the picks and the last part's counts of each partition that
-    /// beats `best` and all that it has accepted.
+    /// beats `best` and all that it has accepted. `enters` is asked before each subtree at a fixed
+    /// depth, so that threads can share them.
     pub fn run(
         &mut self,
         mut best: Option<Pr::Cost>,
         meter: &mut Meter<'_>,
-        mut record: impl FnMut(Pr::Cost, &[Pick], &[u64]) -> bool,
+        mut enters: impl FnMut() -> bool,
+        mut record: impl FnMut(Pr::Cost, &[Pick], &[u64], &Meter<'_>) -> bool,
     ) -> Result<(), Error> {
         let model = self.model;
         let last = model.parts() - 1;
@@ -81,7 +86,7 @@ impl<Pr: Problem<D>, const D: usize, F: Fn(usize, u64) -> bool> Enumeration<'_, 
                     meter.spend(model.steps_per_cost())?;
                     let cost = model.cost(&state)?;
                     if Model::<Pr, D>::improves(cost, best)
-                        && record(cost, &self.picks[..depth], self.left)
+                        && record(cost, &self.picks[..depth], self.left, meter)
                     {
                         best = Some(cost);
                     }
@@ -92,8 +97,12 @@ impl<Pr: Problem<D>, const D: usize, F: Fn(usize, u64) -> bool> Enumeration<'_, 
             }
             let mut next = self.first_pick(&state, k, depth);
             let pick = loop {
-                if let Some(pick) = next {
-                    break pick;
+                if let Some(pick @ Pick { kind, agents, ahead, .. }) = next {
+                    if depth != SHARED_DEPTH || enters() {
+                        break pick;
+                    }
+                    meter.spend(STEPS_PER_NODE)?;
+                    next = self.pick(&state, k, depth, kind, ahead + self.left[kind], agents - 1);
                 } else if depth > self.starts[k] {
                     depth -= 1;
                     let Pick { kind, agents, ahead, .. } = self.picks[depth];

@@ -1,14 +1,17 @@
 //! Enumeration over presolved input of any size.
 
-use super::{Enumeration, Pick, STEPS_PER_NODE};
+use super::{Enumeration, Pick, SHARED_DEPTH, STEPS_PER_NODE};
+use crate::cost::Cost;
 use crate::error::Error;
 use crate::heap::{Run, Share};
 use crate::model::Model;
 use crate::plan::{Estimate, Method};
 use crate::presolve::Presolved;
 use crate::problem::Problem;
+use crate::threads::{Winner, best_piece};
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cell::Cell;
 
 pub(crate) fn estimate(input: &Presolved) -> Estimate {
     // Where later parts are forced, reaching a partition still passes through each of them.
@@ -29,24 +32,45 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     input: &Presolved,
     run: &mut Run<'_, Pr::Cost>,
 ) -> Result<(), Error> {
-    let mut picks = Vec::new();
-    run.meter.limits().reserve(&mut picks, most_picks(input))?;
-    picks.resize(most_picks(input), Pick::default());
-    let last = input.parts() - 1;
-    Enumeration {
-        model,
-        rows: input.rows(),
-        rules: &input.sizes.rules,
-        allows_size: |k, size| input.sizes.allows(k, size),
-        left: &mut input.counts.clone(),
-        picks: &mut picks,
-        starts: &mut vec![0; input.parts()],
+    let (known, last) = (run.best.cost(), input.parts() - 1);
+    let (winner, ended) =
+        best_piece(model, estimate(input).steps, &mut run.meter, |model, claim, meter, winner| {
+            let mut picks = Vec::new();
+            meter.limits().reserve(&mut picks, most_picks(input))?;
+            picks.resize(most_picks(input), Pick::default());
+            // Every thread walks the top of the tree, and enters the subtrees that it has claimed.
+            let (passed, mut claimed) = (Cell::new(0), None);
+            let enters = || {
+                let subtree = passed.replace(passed.get() + 1);
+                *claimed.insert(claimed.filter(|&own| own >= subtree).unwrap_or_else(&mut *claim))
+                    == subtree
+            };
+            Enumeration {
+                model,
+                rows: input.rows(),
+                rules: &input.sizes.rules,
+                allows_size: |k, size| input.sizes.allows(k, size),
+                left: &mut input.counts.clone(),
+                picks: &mut picks,
+                starts: &mut vec![0; input.parts()],
+            }
+            .run(known, meter, enters, |cost, picks, left, meter| {
+                meter.post(cost.widen());
+                // A partition at the top comes after the subtrees passed so far.
+                let piece = 2 * passed.get() + usize::from(picks.len() <= SHARED_DEPTH);
+                *winner = Some(Winner { cost, piece, detail: shares(picks, left, last) });
+                true
+            })
+        });
+    if let Some(Winner { cost, detail, .. }) = winner {
+        run.best.replace(cost, detail, Method::Enumeration);
     }
-    .run(run.best.cost(), &mut run.meter, |cost, picks, left| {
-        let picked = picks.iter().map(|p| Share { kind: p.kind, part: p.part, agents: p.agents });
-        let rest =
-            left.iter().enumerate().map(|(kind, &agents)| Share { kind, part: last, agents });
-        run.best.replace(cost, picked.chain(rest), Method::Enumeration);
-        true
-    })
+    ended
+}
+
+fn shares(picks: &[Pick], left: &[u64], last: usize) -> Vec<Share> {
+    let picked = picks.iter().map(|p| Share { kind: p.kind, part: p.part, agents: p.agents });
+    picked
+        .chain(left.iter().enumerate().map(|(kind, &agents)| Share { kind, part: last, agents }))
+        .collect()
 }

@@ -7,7 +7,7 @@ use crate::presolve::Presolved;
 use crate::problem::Problem;
 
 pub(super) struct Judge<'a, Pr: Problem<D>, const D: usize> {
-    model: &'a Model<'a, Pr, D>,
+    pub model: &'a Model<'a, Pr, D>,
     input: &'a Presolved,
     space: &'a StateSpace,
     total: [i64; D],

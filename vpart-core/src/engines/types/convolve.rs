@@ -5,11 +5,13 @@ use super::lane::Lane;
 use crate::engines::simd_level;
 use crate::error::Limit;
 use crate::meter::Meter;
+use crate::threads::for_each_piece;
 use alloc::vec;
 use alloc::vec::Vec;
 use fearless_simd::dispatch;
 
 pub(super) const VECTOR_BYTES: usize = 64;
+const CELLS_PER_PIECE: usize = 512;
 
 /// A score for every cell. Unreached cells pad the start of each row, so that a vector may be read
 /// from before it.
@@ -118,65 +120,93 @@ pub(super) fn convolve<L: Lane>(
     joined: &mut Table<L>,
     meter: &mut Meter<'_>,
 ) -> Result<(), Limit> {
-    macro_rules! with_lanes {
-        ($lanes:literal) => {
-            dispatch!(simd_level(), _ => match sum {
-                true => rows::<L, $lanes, true>(grid, operands, band, joined, meter),
-                false => rows::<L, $lanes, false>(grid, operands, band, joined, meter),
-            })
-        };
-    }
-    match const { VECTOR_BYTES / size_of::<L>() } {
-        32 => with_lanes!(32),
-        16 => with_lanes!(16),
-        8 => with_lanes!(8),
-        _ => with_lanes!(4),
-    }
+    let (stride, padding) = (joined.stride, joined.padding);
+    let rows_per_piece = CELLS_PER_PIECE.div_ceil(stride);
+    let pieces = joined
+        .scores
+        .chunks_mut(rows_per_piece * stride)
+        .zip(joined.row_is_reached.chunks_mut(rows_per_piece));
+    let steps = grid.rows * operands.1.loads.len() as f64;
+    for_each_piece(
+        pieces.zip((0..).step_by(rows_per_piece)),
+        steps,
+        meter,
+        &|((scores, is_reached), first), meter| {
+            let target = Target { scores, is_reached, first, stride, padding, band };
+            macro_rules! with_lanes {
+            ($lanes:literal) => {
+                dispatch!(simd_level(), _ => match sum {
+                    true => rows::<L, $lanes, true>(grid, operands, target, meter),
+                    false => rows::<L, $lanes, false>(grid, operands, target, meter),
+                })
+            };
+        }
+            if const { VECTOR_BYTES / size_of::<L>() == 32 } {
+                with_lanes!(32)
+            } else if const { VECTOR_BYTES / size_of::<L>() == 16 } {
+                with_lanes!(16)
+            } else if const { VECTOR_BYTES / size_of::<L>() == 8 } {
+                with_lanes!(8)
+            } else {
+                with_lanes!(4)
+            }
+        },
+    )
+}
+
+/// Some rows of the joined table, from row `first` on.
+struct Target<'a, L> {
+    scores: &'a mut [L],
+    is_reached: &'a mut [bool],
+    first: usize,
+    stride: usize,
+    padding: usize,
+    band: (u64, u64),
 }
 
 #[inline(always)]
 fn rows<L: Lane, const LANES: usize, const SUM: bool>(
     grid: &Grid,
     (table, list): (&Table<L>, &List<L>),
-    band: (u64, u64),
-    joined: &mut Table<L>,
+    Target { scores, is_reached, first, stride, padding, band }: Target<'_, L>,
     meter: &mut Meter<'_>,
 ) -> Result<(), Limit> {
-    let mut target = Walk::new(grid.outer_axes(), band.1);
+    let mut target = Walk::new(grid.outer_axes(), u64::MAX);
+    target.seek(first);
     let mut below = Walk::new(target.axes(), list.most);
     // Where a row of the table starts, and the loads that complete it to the target row.
     let mut pairs: Vec<(usize, &[Load<L>])> = vec![];
-    loop {
-        let first = band.0.saturating_sub(target.size) as usize;
-        let end = grid.inner.count.min(band.1 - target.size) as usize + 1;
+    for (scores, is_reached) in scores.chunks_mut(stride).zip(is_reached) {
+        let start = band.0.saturating_sub(target.size) as usize;
+        let end = (grid.inner.count + 1).min((band.1 + 1).saturating_sub(target.size)) as usize;
         let mut work = 0;
         pairs.clear();
-        below.restart(target.axes());
-        while first < end {
-            let (row, loads) = (target.row - below.row, list.row(below.row));
-            if table.row_is_reached[row] && !loads.is_empty() {
-                pairs.push((table.index(Cell { row, inner: 0 }), loads));
-                work += 1 + loads.len();
-            }
-            meter.spend(2)?;
-            if !below.advance() {
-                break;
+        if start < end {
+            below.restart(target.axes());
+            loop {
+                let (row, loads) = (target.row - below.row, list.row(below.row));
+                if table.row_is_reached[row] && !loads.is_empty() {
+                    pairs.push((table.index(Cell { row, inner: 0 }), loads));
+                    work += 1 + loads.len();
+                }
+                meter.spend(4)?;
+                if !below.advance() {
+                    break;
+                }
             }
         }
         meter.spend(8)?;
-        for start in (first..end).step_by(LANES).take_while(|_| !pairs.is_empty()) {
-            meter.spend(work as u64 / 2)?;
+        for start in (start..end).step_by(LANES).take_while(|_| !pairs.is_empty()) {
+            meter.spend(work as u64)?;
             let stop = end.min(start + LANES);
-            let lowest = lowest::<L, LANES, SUM>(&table.scores, &pairs, start, stop);
-            let index = joined.index(Cell { row: target.row, inner: start });
-            joined.scores[index..][..stop - start].copy_from_slice(&lowest[..stop - start]);
-            joined.row_is_reached[target.row] |=
-                lowest[..stop - start].iter().any(|s| s.is_reached());
+            let lowest =
+                &lowest::<L, LANES, SUM>(&table.scores, &pairs, start, stop)[..stop - start];
+            scores[padding + start..padding + stop].copy_from_slice(lowest);
+            *is_reached |= lowest.iter().any(|score| score.is_reached());
         }
-        if !target.advance() {
-            return Ok(());
-        }
+        target.advance();
     }
+    Ok(())
 }
 
 /// The best scores of the cells from `start` on. Lanes from `stop` on are meaningless.

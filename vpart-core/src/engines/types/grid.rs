@@ -102,6 +102,14 @@ impl Walk {
         (self.row, self.size) = (0, 0);
     }
 
+    /// Jumps to a row, on a walk over the whole grid.
+    pub fn seek(&mut self, row: usize) {
+        for digit in &mut self.digits {
+            digit.value = (row / digit.stride) as u64 % (digit.limit + 1);
+        }
+        (self.row, self.size) = (row, self.counts().sum());
+    }
+
     pub fn counts(&self) -> impl Iterator<Item = u64> {
         self.digits.iter().map(|digit| digit.value)
     }

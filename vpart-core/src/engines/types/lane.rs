@@ -1,6 +1,6 @@
 //! The number types of a table. Scores are minimized, and integer scores are never negative.
 
-pub(super) trait Lane: Copy + PartialOrd {
+pub(super) trait Lane: Copy + PartialOrd + Send + Sync {
     /// The score of a cell that no load reaches. Adding any score to it neither overflows nor
     /// brings it lower.
     const UNREACHED: Self;

@@ -4,10 +4,26 @@
 //! of the others then meets only the groups that make the sizes admissible. Sums are held as `i32`,
 //! which lets the compiler drop most overflow checks from the inlined cost.
 
+mod lanes;
+
+use crate::cost::{Cost, Wide};
 use crate::error::Error;
+use crate::formula::Exact;
 use crate::meter::Meter;
 use crate::model::Model;
 use crate::problem::{Problem, Whole};
+use core::ops::Range;
+
+/// Compiles `$work` for each instruction set. Without `alloc` there is only the build's own.
+macro_rules! vectorized {
+    ($work:expr) => {{
+        #[cfg(feature = "alloc")]
+        let done = fearless_simd::dispatch!(crate::engines::simd_level(), _ => $work);
+        #[cfg(not(feature = "alloc"))]
+        let done = $work;
+        done
+    }};
+}
 
 const TABULATED: usize = 5;
 const SUBSETS: usize = 1 << TABULATED;
@@ -33,23 +49,110 @@ pub(crate) const fn suits(n: usize) -> bool {
     TABULATED < n && n < u64::BITS as usize
 }
 
-/// Whether the sums fit, and enough subsets have an admissible size to be worth passing them all.
-#[inline(always)]
-pub(crate) fn pays<const D: usize, const N: usize>(rows: &[[i64; D]; N], first_sizes: u64) -> bool {
-    let magnitude =
-        rows.as_flattened().iter().fold(0, |bits, value| bits | (value ^ (value >> 63)));
-    let middle_sizes = (1 << (N - N / 4 + 1)) - (1 << (N / 4));
-    magnitude < i64::from(i32::MAX) / N as i64 && first_sizes & middle_sizes != 0
+/// The admissible splits.
+#[derive(Clone, Copy)]
+pub(crate) struct Splits {
+    /// Bit s says that part 0 may have s agents and part 1 the rest.
+    pub first_sizes: u64,
+    pub are_twins: bool,
 }
 
-/// Keeps in `best` the best cost so far and the agents of part 0, as a mask. Bit s of `first_sizes`
-/// says that part 0 may have s agents and part 1 the rest.
+/// The subsets of the agents that are not tabulated, in a Gray code: each step moves one agent.
+struct Walk {
+    splits: Splits,
+    members: u64,
+    size: u32,
+    step: u64,
+}
+
+impl Splits {
+    #[inline(always)]
+    fn walk(self) -> Walk {
+        Walk { splits: self, members: 0, size: 0, step: 0 }
+    }
+}
+
+impl Walk {
+    /// The places in [`BY_SIZE`] of the subsets that complete this one.
+    #[inline(always)]
+    fn groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let mut groups = (self.splits.first_sizes >> self.size) & ((2 << TABULATED) - 1);
+        core::iter::from_fn(move || {
+            let group = (groups != 0).then(|| groups.trailing_zeros() as usize)?.min(TABULATED);
+            groups &= groups - 1;
+            Some(BY_SIZE.1[group].into()..BY_SIZE.1[group + 1].into())
+        })
+    }
+
+    /// The agent that moves, and whether it joins part 0.
+    #[inline(always)]
+    fn advance(&mut self, agents: usize) -> Option<(usize, bool)> {
+        self.step += 1;
+        // Between twins, the first of these agents may as well stay in part 1.
+        let agent =
+            TABULATED + usize::from(self.splits.are_twins) + self.step.trailing_zeros() as usize;
+        let bit = (agent < agents).then(|| 1 << agent)?;
+        self.members ^= bit;
+        let joins = self.members & bit != 0;
+        self.size = if joins { self.size + 1 } else { self.size - 1 };
+        Some((agent, joins))
+    }
+}
+
+/// Keeps in `best` the best cost so far and the agents of part 0, as a mask. It declines with `None`
+/// if the sums are too large, or too few subsets have an admissible size to be worth passing all.
 #[inline(always)]
 pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
     model: &Model<'_, Pr, D>,
     rows: &[[i64; D]; N],
-    first_sizes: u64,
-    twins: bool,
+    splits: Splits,
+    meter: &mut Meter<'_>,
+    best: &mut Option<(Pr::Cost, u64)>,
+) -> Option<Result<(), Error>> {
+    let middle_sizes = (1 << (N - N / 4 + 1)) - (1 << (N / 4));
+    // The model has checked that the positive and the negative values each fit.
+    let reach: [u64; D] =
+        core::array::from_fn(|i| rows.iter().map(|row| row[i].unsigned_abs()).sum());
+    if splits.first_sizes & middle_sizes == 0 || reach.iter().any(|&reach| reach > i32::MAX as u64)
+    {
+        return None;
+    }
+    if const { Pr::HAS_FORMULA && !Pr::SHAPE.has_conditions() } {
+        let (peak, mut lowest) = (lanes::peak(model, &reach), None);
+        if peak <= f64::LIMIT {
+            let ended = match peak <= f32::LIMIT {
+                true => vectorized!(lanes::solve::<f32, Pr, D, N>(
+                    model,
+                    rows,
+                    splits,
+                    meter,
+                    &mut lowest
+                )),
+                false => vectorized!(lanes::solve::<f64, Pr, D, N>(
+                    model,
+                    rows,
+                    splits,
+                    meter,
+                    &mut lowest
+                )),
+            };
+            let cost = |score: i64| {
+                Cost::narrow(
+                    Wide::Integer(if Pr::SHAPE.maximize { -score } else { score }.into()),
+                    false,
+                )
+            };
+            *best = lowest.map(|(score, members)| (cost(score), members));
+            return Some(ended);
+        }
+    }
+    Some(one_by_one(model, rows, splits, meter, best))
+}
+
+fn one_by_one<Pr: Problem<D>, const D: usize, const N: usize>(
+    model: &Model<'_, Pr, D>,
+    rows: &[[i64; D]; N],
+    splits: Splits,
     meter: &mut Meter<'_>,
     best: &mut Option<(Pr::Cost, u64)>,
 ) -> Result<(), Error> {
@@ -64,20 +167,13 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
             table[subset | 1 << agent] = plus(table[subset], row, 1);
         }
     }
-
-    // Between twins, agent 5 may as well stay in part 1.
-    let first_free = TABULATED + usize::from(twins);
-    let (mut members, mut size, mut sums) = (0_u64, 0_usize, [0_i32; D]);
-    let mut state = model.empty_state();
-    for step in 1_u64.. {
-        let mut groups = (first_sizes >> size) & ((2 << TABULATED) - 1);
-        while groups != 0 {
-            let group = groups.trailing_zeros() as usize;
-            groups &= groups - 1;
-            let subsets = &BY_SIZE.0[BY_SIZE.1[group].into()..BY_SIZE.1[group + 1].into()];
-            meter.spend(subsets.len() as u64 * model.steps_per_cost() / 2)?;
-            state.sizes.as_mut()[0] = (size + group) as i64;
-            state.sizes.as_mut()[1] = (N - size - group) as i64;
+    let (mut walk, mut sums, mut state) = (splits.walk(), [0_i32; D], model.empty_state());
+    loop {
+        for places in walk.groups() {
+            let subsets = &BY_SIZE.0[places];
+            meter.spend(subsets.len() as u64 * model.steps_per_cost())?;
+            let size = i64::from(walk.size + subsets[0].count_ones());
+            state.sizes.as_mut().copy_from_slice(&[size, N as i64 - size]);
             for &subset in subsets {
                 for i in 0..D {
                     let sum = sums[i].wrapping_add(table[usize::from(subset) % SUBSETS][i]);
@@ -87,18 +183,13 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
                 if model.admits(&state, 0)? {
                     let cost = model.cost(&state)?;
                     if Model::<Pr, D>::improves(cost, best.map(|(cost, _)| cost)) {
-                        *best = Some((cost, members | u64::from(subset)));
+                        *best = Some((cost, walk.members | u64::from(subset)));
                     }
                 }
             }
         }
-        // A Gray code: each step moves one agent.
-        let agent = first_free + step.trailing_zeros() as usize;
-        let Some(row) = rows.get(agent) else { break };
-        members ^= 1 << agent;
-        let sign = (members >> agent & 1) as i32 * 2 - 1;
-        (size, sums) = (size.wrapping_add_signed(sign as isize), plus(sums, row, sign));
-        meter.spend(1)?;
+        let Some((agent, joins)) = walk.advance(N) else { return Ok(()) };
+        sums = plus(sums, &rows[agent], if joins { 1 } else { -1 });
+        meter.spend(2)?;
     }
-    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The sums table as a bitset, in which placing an agent is one shifted OR per part.
 
+mod fill;
 mod kernel;
 mod layout;
 mod recover;
@@ -11,13 +12,18 @@ use super::space::{Measure, StateSpace};
 use super::{cheaper_space, estimate};
 use crate::error::Error;
 use crate::heap::Run;
+use crate::meter::Meter;
 use crate::model::Model;
 use crate::plan::{Estimate, Method};
 use crate::presolve::Presolved;
 use crate::problem::Problem;
+use crate::threads::{Winner, best_piece};
 use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
-use table::Table;
+use table::{Line, Table};
+
+/// The bits that a thread scans before it claims more.
+const PIECE_BITS: usize = 1 << 17;
 
 /// Setting up one of the small tables of the recovery.
 const STEPS_PER_TABLE: f64 = 700.0;
@@ -28,7 +34,7 @@ pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'sta
         let (bundles, p) = (space.bundles.len() as f64, space.parts as f64);
         // On average the table has reached this share of its final volume.
         let reach = 1.0 / (space.axes.len() + 1) as f64;
-        let fill = bundles * (p * words * reach / table::WORDS_PER_STEP as f64 + blocks);
+        let fill = bundles * (p * words * reach / fill::WORDS_PER_STEP as f64 + blocks);
         let states = estimate::admissible(input, space).min(input.partitions());
         let scan = words / 2.0 + states * (2.0 + p * input.attributes as f64);
         // The fill alternates between two tables. With size limits, half of the agents can span the
@@ -50,37 +56,65 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
 ) -> Result<(), Error> {
     let goal = SizeGoal::admissible(input, space);
     let table = Table::fill(input, space, &space.extents, &space.bundles, &goal, &mut run.meter)?;
-    let Measure::Sum { attribute, unit, .. } = space.axes[0].measure else {
-        unreachable!("the sum axes come first")
-    };
-    let (rising, falling, unit) = (space.axes[0].part, space.dropped, unit as i64);
-    let mut judge = Judge::new(model, input, space, run.best.cost());
-    let mut target = Vec::new();
-    table.for_each_line(space, &goal, &mut run.meter, &mut |line, meter| {
-        judge.decode(line.origin);
-        let sum_of = |k: usize| judge.state.sums.as_ref()[k][attribute];
-        let (rising_sum, falling_sum) = (sum_of(rising), sum_of(falling));
-        let offsets = unmirrored(input, space, line.len(), unit, &sum_of);
-        meter.spend(line.len() as u64 / 16)?;
-        let mut visited = 0;
-        for offset in line.offsets(offsets) {
-            let moved = unit.wrapping_mul(offset as i64);
-            judge.state.sums.as_mut()[rising][attribute] = rising_sum.wrapping_add(moved);
-            judge.state.sums.as_mut()[falling][attribute] = falling_sum.wrapping_sub(moved);
-            visited += 1;
-            if judge.consider()? {
-                line.coordinates(offset, &mut target);
+    let (known, steps) = (run.best.cost(), table.len() as f64);
+    let (winner, ended) =
+        best_piece(model, steps, &mut run.meter, |model, claim, meter, winner| {
+            let mut judge = Judge::new(model, input, space, known);
+            while let piece = claim()
+                && piece < table.len().div_ceil(PIECE_BITS)
+            {
+                let bits = piece * PIECE_BITS..(piece + 1) * PIECE_BITS;
+                table.for_each_line(bits, space, &goal, meter, &mut |line, meter| {
+                    if let Some((offset, cost)) =
+                        scan(&mut judge, input, space, line, meter)?.zip(judge.best)
+                    {
+                        line.coordinates(
+                            offset,
+                            &mut winner.insert(Winner { cost, piece, detail: Vec::new() }).detail,
+                        );
+                    }
+                    Ok(ControlFlow::Continue(()))
+                })?;
             }
-        }
-        meter.spend(visited * model.steps_per_cost())?;
-        Ok(ControlFlow::Continue(()))
-    })?;
+            Ok(())
+        });
     drop(table);
-    if let Some(cost) = judge.best.filter(|_| !target.is_empty()) {
+    ended?;
+    if let Some(Winner { cost, detail: target, .. }) = winner {
         let shares = recover::shares(input, space, &target, &mut run.meter)?;
         run.best.replace(cost, shares, Method::DenseTable);
     }
     Ok(())
+}
+
+/// Evaluates the states of a line, and returns the offset of a new best.
+#[inline(always)]
+fn scan<Pr: Problem<D>, const D: usize>(
+    judge: &mut Judge<'_, Pr, D>,
+    input: &Presolved,
+    space: &StateSpace,
+    line: &Line<'_>,
+    meter: &mut Meter<'_>,
+) -> Result<Option<usize>, Error> {
+    let Measure::Sum { attribute, unit, .. } = space.axes[0].measure else {
+        unreachable!("the sum axes come first")
+    };
+    let (rising, falling, unit) = (space.axes[0].part, space.dropped, unit as i64);
+    judge.decode(line.origin);
+    let sum_of = |k: usize| judge.state.sums.as_ref()[k][attribute];
+    let (rising_sum, falling_sum) = (sum_of(rising), sum_of(falling));
+    let (mut visited, mut best) = (0, None);
+    for offset in line.offsets(unmirrored(input, space, line.len(), unit, &sum_of)) {
+        let moved = unit.wrapping_mul(offset as i64);
+        judge.state.sums.as_mut()[rising][attribute] = rising_sum.wrapping_add(moved);
+        judge.state.sums.as_mut()[falling][attribute] = falling_sum.wrapping_sub(moved);
+        visited += 1;
+        if judge.consider()? {
+            best = Some(offset);
+        }
+    }
+    meter.spend(40 + line.len() as u64 / 16 + visited * judge.model.steps_per_cost())?;
+    Ok(best)
 }
 
 /// The offsets along a line at which twins are in ascending order of the line's attribute. Every

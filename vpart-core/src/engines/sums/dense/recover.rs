@@ -65,7 +65,7 @@ fn meet(
     let ((second, _), (first, goal)) = (fill(1)?, fill(0)?);
 
     let mut reached = Vec::new();
-    first.for_each_line(space, &goal, meter, &mut |line, meter| {
+    first.for_each_line(0..first.len(), space, &goal, meter, &mut |line, meter| {
         meter.spend(16 + line.len() as u64 / 4)?;
         let (low, width) = (second.layout.lows[0], second.layout.widths[0] as i64);
         let remainder = target.iter().zip(line.origin).map(|(t, origin)| t - origin).skip(1);

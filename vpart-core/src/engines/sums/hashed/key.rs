@@ -11,6 +11,7 @@ pub(super) trait Key:
     + BitXor<Output = Self>
     + Shl<u32, Output = Self>
     + Shr<u32, Output = Self>
+    + Sync
     + 'static
 {
     const ZERO: Self;

@@ -16,6 +16,7 @@ use crate::model::Model;
 use crate::plan::{Estimate, Method};
 use crate::presolve::Presolved;
 use crate::problem::Problem;
+use crate::threads::{Winner, best_piece};
 
 pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'static str> {
     cheaper_space(input, |space| {
@@ -59,22 +60,31 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
 ) -> Result<(), Error> {
     let goal = SizeGoal::admissible(input, space);
     let table = table::fill(input, space, &goal, states(input, space), &mut run.meter)?;
-    let mut judge = Judge::new(model, input, space, run.best.cost());
-    let (mut winner, axes) = (None, space.axes.len());
-    let mut batch = table::Batch::default();
-    for start in (0..table.len()).step_by(table::BATCH) {
-        table.finish(start, &mut batch);
-        let per_state = axes as u64 + model.steps_per_cost();
-        run.meter.spend(table::BATCH as u64 + batch.origins.len() as u64 * per_state)?;
-        for (&origin, coordinates) in batch.origins.iter().zip(batch.coordinates.chunks_exact(axes))
-        {
-            judge.decode(coordinates);
-            if judge.consider()? {
-                winner = Some(origin);
+    let (known, axes) = (run.best.cost(), space.axes.len());
+    let per_state = axes as u64 + model.steps_per_cost();
+    let steps = table.len() as f64 * (space.parts as u64 * per_state) as f64;
+    let (winner, ended) =
+        best_piece(model, steps, &mut run.meter, |model, claim, meter, winner| {
+            let (mut judge, mut batch) =
+                (Judge::new(model, input, space, known), table::Batch::default());
+            while let piece = claim()
+                && piece < table.len().div_ceil(table::BATCH)
+            {
+                table.finish(piece * table::BATCH, &mut batch);
+                meter.spend(table::BATCH as u64 + batch.origins.len() as u64 * per_state)?;
+                for (&detail, coordinates) in
+                    batch.origins.iter().zip(batch.coordinates.chunks_exact(axes))
+                {
+                    judge.decode(coordinates);
+                    if judge.consider()? {
+                        *winner = judge.best.map(|cost| Winner { cost, piece, detail });
+                    }
+                }
             }
-        }
-    }
-    if let (Some(origin), Some(cost)) = (winner, judge.best) {
+            Ok(())
+        });
+    ended?;
+    if let Some(Winner { cost, detail: origin, .. }) = winner {
         let shares = table.recover(origin, &mut run.meter)?;
         run.best.replace(cost, shares, Method::HashedTable);
     }

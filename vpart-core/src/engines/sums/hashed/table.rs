@@ -33,7 +33,7 @@ pub(super) struct Batch {
 
 /// A filled table of any key width. It is called once per batch, so the scan that inlines the cost
 /// is compiled once and not for each width.
-pub(super) trait Table {
+pub(super) trait Table: Sync {
     fn len(&self) -> usize;
 
     /// The final states that follow from the `BATCH` stored ones at `start`.

@@ -1,0 +1,72 @@
+//! Several threads give the partition that one does.
+
+use crate::problems::values;
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use vpart::{Method, partition_problem};
+
+partition_problem! {
+    /// So coarse that optima are many, and far apart.
+    struct Tied {
+        parts: 3,
+        attributes: 1,
+        params: { seen: AtomicU64 },
+        separability: separable,
+        minimize: |[x], k| note_thread(&self.seen) + (x * (7 + k as i64) + 3) % 23,
+    }
+
+    struct Unshared {
+        parts: 3,
+        attributes: 1,
+        params: { calls: Cell<u64> },
+        separability: general,
+        minimize: |x| {
+            self.calls.set(self.calls.get() + 1);
+            x[0][0] % 5
+        },
+    }
+}
+
+fn note_thread(seen: &AtomicU64) -> i64 {
+    let bit = 1 << rayon::current_thread_index().unwrap();
+    if seen.load(Relaxed) & bit == 0 {
+        seen.fetch_or(bit, Relaxed);
+    }
+    0
+}
+
+#[test]
+fn the_partition_does_not_depend_on_the_threads() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+    let (narrow, few) = (values(40, 60), values(13, 1 << 20));
+    for (method, loads) in [
+        (Method::DenseTable, &narrow),
+        (Method::HashedTable, &few),
+        (Method::TypesTable, &few),
+        (Method::Enumeration, &few),
+    ] {
+        let solve = |threads| {
+            let tied = Tied { seen: 0.into() };
+            let best = pool
+                .install(|| tied.instance(loads).method(method).threads(threads).solve().unwrap());
+            (best, tied.seen.into_inner().count_ones())
+        };
+        let (alone, used) = solve(1);
+        assert_eq!(used, 1);
+        let mut most_used = 0;
+        for threads in [2, 3, 0, 0, 0] {
+            let (best, used) = solve(threads);
+            assert_eq!(best, alone, "{method} on {threads} threads");
+            most_used = most_used.max(used);
+        }
+        // The types table evaluates the cost before its threads start.
+        assert!(most_used > 1 || method == Method::TypesTable, "{method}");
+    }
+}
+
+#[test]
+fn params_need_not_be_sync() {
+    let problem = Unshared { calls: 0.into() };
+    assert_eq!(problem.solve(values(40, 60)).unwrap().cost(), 0);
+    assert!(problem.calls.get() > 100_000);
+}
