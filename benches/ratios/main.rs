@@ -2,6 +2,7 @@
 
 #[path = "../../tests/support/counting.rs"]
 mod counting;
+mod limits;
 mod measure;
 #[path = "../../examples/penguins/mod.rs"]
 mod penguins;
@@ -15,6 +16,8 @@ fn main() {
     let groups: [(&str, fn()); _] = [
         ("dense", tables::dense),
         ("hashed", tables::hashed),
+        ("fill", tables::fill),
+        ("limits", limits::overshoot),
         ("teams", teams::five_a_side),
         ("penguins", scaling::penguins),
         ("flow", scaling::flow),

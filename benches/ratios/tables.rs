@@ -2,7 +2,10 @@
 
 use crate::measure::{in_turns, report};
 use fastrand::Rng;
+use std::cell::OnceCell;
 use std::collections::HashSet;
+use std::hint::black_box;
+use std::time::Instant;
 use vpart::{Method, partition_problem};
 
 const MODULUS: i64 = 1_000_000_007;
@@ -68,4 +71,48 @@ pub fn hashed() {
         1_000_000,
         Method::HashedTable,
     );
+}
+
+partition_problem! {
+    /// Notes when it is first evaluated, which is when the fill ends.
+    struct Stopwatch {
+        parts: 2,
+        attributes: 1,
+        params: { filled: OnceCell<Instant> },
+        separability: general,
+        minimize: |_| {
+            self.filled.get_or_init(Instant::now);
+            0
+        },
+    }
+}
+
+/// The fill ORs the words in reach into the next table once for each part. So does the baseline,
+/// without shifts and with only the instructions of the default target.
+pub fn fill() {
+    let (_, values) = rugged(1500, 10_000);
+    let ours = || {
+        let (stopwatch, started) = (Stopwatch { filled: OnceCell::new() }, Instant::now());
+        stopwatch.instance(&values).method(Method::DenseTable).threads(1).solve().expect("it fits");
+        stopwatch.filled.get().map(|filled| *filled - started)
+    };
+    let plain = || {
+        let (words, started) = (values.iter().sum::<i64>() as usize / 64 + 1, Instant::now());
+        let (mut current, mut next, mut reach) = (vec![1_u64; words], vec![0_u64; words], 0);
+        for &value in &values {
+            for _ in 0..2 {
+                black_box(&mut next)
+                    .iter_mut()
+                    .zip(&current[..reach / 64])
+                    .for_each(|(to, from)| *to |= from);
+            }
+            reach += value as usize;
+            std::mem::swap(&mut current, &mut next);
+        }
+        Some(started.elapsed())
+    };
+    let turns: Vec<_> = (0..5).map(|_| [ours(), plain()]).collect();
+    let [ours, plain] =
+        [0, 1].map(|side| turns.iter().filter_map(|turn| turn[side]).min().unwrap_or_default());
+    report("dense fill against a plain OR of as many bytes", ours, plain);
 }

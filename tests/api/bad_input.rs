@@ -12,6 +12,14 @@ partition_problem! {
         minimize: |[x], size| -> f64 { if self.whole { (x / size) as f64 } else { x as f64 / size as f64 } },
     }
 
+    struct Steep {
+        parts: 2,
+        types: 1,
+        separability: complete,
+        curvature: convex,
+        minimize: |x, k| -> i128 { i128::from(x - 20 * k as i64 - 20).pow(2) << 113 },
+    }
+
     struct Drifting<'a> {
         parts: 2,
         attributes: 1,
@@ -77,6 +85,27 @@ fn the_extremes_that_fit_are_solved() {
         makespan(3).counted([(1, i64::MAX as u64)]).solve().unwrap().cost(),
         i64::MAX / 3 + 1
     );
+}
+
+#[test]
+fn an_optimum_near_the_end_of_i128_is_exact_or_left_to_another_engine() {
+    let mut solved = 0;
+    for heads in (60..=110).step_by(2) {
+        let optimum = (2 * i128::from(heads / 2 - 30).pow(2)) << 113;
+        for method in [Method::ConvexFlow, Method::Augmentation] {
+            match Steep.instance([heads]).method(method).solve() {
+                Ok(best) => {
+                    assert_eq!(best.cost(), optimum, "{method}, {heads}");
+                    solved += 1;
+                }
+                Err(error) => assert!(
+                    matches!(error, Error::Method { .. } | Error::Overflow { .. }),
+                    "{error}"
+                ),
+            }
+        }
+    }
+    assert!(solved > 0);
 }
 
 #[test]

@@ -204,7 +204,11 @@ impl Limits<'_> {
         #[cfg(feature = "std")]
         let time = self.time.max(DEFAULT_TIME);
         #[cfg(not(feature = "std"))]
-        let time = DEFAULT_TIME;
+        let time = DEFAULT_TIME.max(Duration::from_nanos(if self.work == u64::MAX {
+            0
+        } else {
+            self.work
+        }));
         time.as_secs_f64() * 1e9
     }
 

@@ -109,6 +109,12 @@ impl<'a, S: Score> Terms<'a, S> {
         Some(Curve { range: (ends[0], ends[1]), trusted: (low, high), edges })
     }
 
+    /// Whether a score is the term itself, and not its continuation.
+    pub fn is_exact(&self, k: usize, i: usize, sum: i64) -> bool {
+        let (low, high) = self.curves[k * self.attributes + i].trusted;
+        (low..=high).contains(&sum)
+    }
+
     /// Fails if a term has faulted since the terms were set up.
     pub fn soundness(&self) -> Result<(), Error> {
         self.fault.borrow().clone().map_or(Ok(()), Err)

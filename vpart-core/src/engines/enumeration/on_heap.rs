@@ -32,6 +32,8 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     input: &Presolved,
     run: &mut Run<'_, Pr::Cost>,
 ) -> Result<(), Error> {
+    // The enumeration keeps within the ends of each size set by itself.
+    let are_intervals = input.sizes.are_intervals();
     let (known, last) = (run.best.cost(), input.parts() - 1);
     let (winner, ended) =
         best_piece(model, estimate(input).steps, &mut run.meter, |model, claim, meter, winner| {
@@ -49,7 +51,7 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
                 model,
                 rows: input.rows(),
                 rules: &input.sizes.rules,
-                allows_size: |k, size| input.sizes.allows(k, size),
+                allows_size: |k, size| are_intervals || input.sizes.allows(k, size),
                 left: &mut input.counts.clone(),
                 picks: &mut picks,
                 starts: &mut vec![0; input.parts()],

@@ -50,7 +50,7 @@ pub(super) fn solve<S: Score>(solver: &mut Solver<'_, '_, S>) -> Result<(), Erro
     let start = first_partition(input, goal.sizes.as_deref(), solver.meter())?;
     let mut steering = start.map(|shares| Steering::new(solver, &goal.sums, &shares));
     let (mut steps, mut can_branch) = (estimate(input).steps as u64, true);
-    let mut branching = branch::Experience::default();
+    let mut branching = branch::Branching::new();
     loop {
         // Once the bound has passed the goal, no partition has those sums.
         if let Some(steering) =
@@ -61,9 +61,9 @@ pub(super) fn solve<S: Score>(solver: &mut Solver<'_, '_, S>) -> Result<(), Erro
         if solver.is_proven() {
             return Ok(());
         }
-        solver.host.search_locally(steps / 4)?;
+        solver.host.search_locally(steps / 8)?;
         if can_branch && !solver.is_proven() {
-            match solver.within(steps, |solver| branch::solve(solver, &mut branching)) {
+            match solver.within(steps, |solver| branching.solve(solver)) {
                 Ok(true) => return Ok(()),
                 Ok(false) => {}
                 Err(Error::Limit { limit: Limit::Memory { .. }, .. }) => can_branch = false,

@@ -61,6 +61,12 @@ fn branch<S: Score>(
         }
         let Some(k) = (0..input.parts()).find(|&k| !input.sizes.allows(k, flow.sizes[k])) else {
             solver.host.offer(&flow.shares)?;
+            let mut sums = flow.sums.iter().enumerate();
+            if !sums.all(|(cell, &sum)| {
+                solver.terms.is_exact(cell / input.attributes, cell % input.attributes, sum)
+            }) {
+                return Err(solver.give_up("an optimum whose terms are far from overflow"));
+            }
             if goal.is_some() {
                 break;
             }

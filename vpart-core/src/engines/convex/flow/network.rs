@@ -17,6 +17,8 @@ pub(super) const BYTES_PER_ARC: f64 = 200.0;
 
 pub(super) struct Flow<S> {
     pub score: S,
+    /// Part after part.
+    pub sums: Vec<i64>,
     pub sizes: Vec<u64>,
     pub shares: Vec<Share>,
 }
@@ -81,10 +83,12 @@ impl<'a, S: Score> Network<'a, S> {
     fn flow(&self, input: &Presolved) -> Flow<S> {
         let type_of = |kind| input.row(kind).iter().position(|&count| count != 0).unwrap_or(0);
         let types: Vec<usize> = (0..input.counts.len()).map(type_of).collect();
-        let mut flow = Flow { score: S::ZERO, sizes: Vec::new(), shares: Vec::new() };
+        let mut flow =
+            Flow { score: S::ZERO, sums: Vec::new(), sizes: Vec::new(), shares: Vec::new() };
         for (part, arcs) in self.arcs.chunks(self.types + 1).enumerate() {
             for (i, arc) in arcs[..self.types].iter().enumerate() {
                 flow.score = flow.score + self.curves.score(part, i, arc.flow);
+                flow.sums.push(arc.flow);
             }
             flow.sizes.push(arcs[self.types].flow as u64);
             let share =

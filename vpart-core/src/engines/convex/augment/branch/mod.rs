@@ -22,12 +22,22 @@ use simplex::{Relaxation, Simplex};
 /// A value this near to a whole number is one.
 const INTEGRALITY: f64 = 1e-6;
 
-/// What earlier searches have learned: for each variable and direction, the total rise of the bound
-/// per unit of branching, and the number of observations.
-#[derive(Default)]
-pub(super) struct Experience(Vec<[(f64, f64); 2]>);
+/// The first searches mostly learn what to branch on, so they start afresh. Later ones resume.
+const RESTARTS: usize = 6;
+
+/// For each variable and direction, the total rise of the bound per unit of branching, and the
+/// number of observations.
+type Experience = Vec<[(f64, f64); 2]>;
+
+/// What lasts from one slice of work to the next.
+pub(super) struct Branching<'a, S> {
+    experience: Experience,
+    paused: Option<Search<'a, S>>,
+    starts: usize,
+}
 
 /// A side of a branching that is still to be searched.
+#[derive(Clone, Copy)]
 struct Child {
     trail: usize,
     variable: usize,
@@ -37,22 +47,31 @@ struct Child {
     side: (usize, f64),
 }
 
-pub(super) fn solve<S: Score>(
-    solver: &mut Solver<'_, '_, S>,
-    experience: &mut Experience,
-) -> Result<(), Error> {
-    let input = solver.input;
-    let (rows, counts) = (
-        (input.parts() * (input.attributes + 1)) as f64,
-        input.counts.len() as f64 * input.parts() as f64,
-    );
-    solver.meter().limits().admit(16.0 * rows * rows + 80.0 * (counts + rows))?;
-    if input.shape.is_sum() {
-        Search::new(solver, solver.terms, None, experience)?.run(solver)
-    } else {
-        solver.bisect(|solver, windows, limit| {
-            Search::new(solver, windows, Some(limit), experience)?.run(solver)
-        })
+impl<'a, S: Score> Branching<'a, S> {
+    pub fn new() -> Self {
+        Self { experience: Vec::new(), paused: None, starts: 0 }
+    }
+
+    pub fn solve(&mut self, solver: &mut Solver<'a, '_, S>) -> Result<(), Error> {
+        let (input, experience) = (solver.input, &mut self.experience);
+        let rows = (input.parts() * (input.attributes + 1)) as f64;
+        let counts = input.counts.len() as f64 * input.parts() as f64;
+        solver.meter().limits().admit(16.0 * rows * rows + 80.0 * (counts + rows))?;
+        if !input.shape.is_sum() {
+            return solver.bisect(|solver, windows, limit| {
+                Search::start(solver, windows, Some(limit), experience)?.run(solver, experience)
+            });
+        }
+        let search = match self.paused.take().filter(|_| self.starts >= RESTARTS) {
+            Some(mut search) => {
+                // It may have been stopped in the middle of a pivot.
+                search.simplex.reset(&search.domain);
+                search
+            }
+            None => Search::start(solver, solver.terms, None, experience)?,
+        };
+        self.starts += 1;
+        self.paused.insert(search).run(solver, experience)
     }
 }
 
@@ -63,20 +82,26 @@ struct Search<'a, S> {
     domain: Domain,
     simplex: Simplex,
     pending: Vec<Child>,
-    experience: &'a mut Experience,
 }
 
 impl<'a, S: Score> Search<'a, S> {
-    fn new(
+    /// A search whose root has been visited.
+    fn start(
         solver: &mut Solver<'_, '_, S>,
         curves: &'a dyn Curves<S>,
         goal: Option<S>,
-        experience: &'a mut Experience,
+        experience: &mut Experience,
     ) -> Result<Self, Error> {
         let domain = Domain::new(solver.input, curves, solver.host.meter())?;
-        experience.0.resize(domain.spans.len(), [(0.0, 0.0); 2]);
+        experience.resize(domain.spans.len(), [(0.0, 0.0); 2]);
         let simplex = Simplex::new(solver.input, &domain, curves, solver.host.meter())?;
-        Ok(Self { curves, goal, domain, simplex, pending: Vec::new(), experience })
+        let mut search = Self { curves, goal, domain, simplex, pending: Vec::new() };
+        if let Some(bound) =
+            search.visit(solver, experience)?.filter(|bound| goal.is_none() && bound.is_finite())
+        {
+            solver.tighten(S::at_least(bound))?;
+        }
+        Ok(search)
     }
 
     /// The highest value of the curves that is still worth finding.
@@ -91,12 +116,11 @@ impl<'a, S: Score> Search<'a, S> {
         }
     }
 
-    fn run(mut self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
-        if let Some(bound) =
-            self.visit(solver)?.filter(|bound| self.goal.is_none() && bound.is_finite())
-        {
-            solver.tighten(S::at_least(bound))?;
-        }
+    fn run(
+        &mut self,
+        solver: &mut Solver<'_, '_, S>,
+        experience: &mut Experience,
+    ) -> Result<(), Error> {
         while let Some(child) = self.pending.pop().filter(|_| !solver.is_proven()) {
             if child.parent_bound > self.cutoff(solver) {
                 continue;
@@ -104,11 +128,10 @@ impl<'a, S: Score> Search<'a, S> {
             self.domain.rewind(child.trail);
             self.domain.narrow(child.variable, child.span);
             let room = self.cutoff(solver) - child.parent_bound;
-            let rise = self
-                .visit(solver)?
-                .map_or(room, |bound| (bound - child.parent_bound).min(2.0 * room));
+            let bound = self.visit(solver, experience).inspect_err(|_| self.pending.push(child))?;
+            let rise = bound.map_or(room, |bound| (bound - child.parent_bound).min(2.0 * room));
             if rise.abs() < 1e100 {
-                let (total, observations) = &mut self.experience.0[child.variable][child.side.0];
+                let (total, observations) = &mut experience[child.variable][child.side.0];
                 (*total, *observations) =
                     (*total + rise.max(0.0) / child.side.1, *observations + 1.0);
             }
@@ -119,7 +142,11 @@ impl<'a, S: Score> Search<'a, S> {
     }
 
     /// Bounds the current node and adds its children. It has no bound if it is infeasible.
-    fn visit(&mut self, solver: &mut Solver<'_, '_, S>) -> Result<Option<f64>, Error> {
+    fn visit(
+        &mut self,
+        solver: &mut Solver<'_, '_, S>,
+        experience: &Experience,
+    ) -> Result<Option<f64>, Error> {
         let input = solver.input;
         if !self.domain.is_consistent(input) {
             return Ok(None);
@@ -143,7 +170,7 @@ impl<'a, S: Score> Search<'a, S> {
             return Ok(Some(bound));
         }
         certify::narrow_counts(input, &mut self.domain, &prices, slack);
-        match self.choose(solver) {
+        match self.choose(solver, experience) {
             Some((variable, below, above)) => self.split(variable, [below, above], bound),
             None => self.offer_rounded(solver)?,
         }
@@ -194,11 +221,13 @@ impl<'a, S: Score> Search<'a, S> {
     }
 
     /// A variable, the last value of one side and the first of the other; none if all are fixed.
-    fn choose(&self, solver: &Solver<'_, '_, S>) -> Option<(usize, i64, i64)> {
+    fn choose(
+        &self,
+        solver: &Solver<'_, '_, S>,
+        experience: &Experience,
+    ) -> Option<(usize, i64, i64)> {
         let (input, domain, values) = (solver.input, &self.domain, &self.simplex.values);
-        let known = self
-            .experience
-            .0
+        let known = experience
             .iter()
             .flatten()
             .fold((1e-9, 1e-9), |sum, seen| (sum.0 + seen.0, sum.1 + seen.1));
@@ -212,7 +241,7 @@ impl<'a, S: Score> Search<'a, S> {
                 continue;
             }
             let rise = |side: usize, distance: f64| {
-                let (total, observations) = self.experience.0[variable][side];
+                let (total, observations) = experience[variable][side];
                 let per_unit =
                     (total + known.0 / known.1 * domain.weight(variable)) / (observations + 1.0);
                 (per_unit * distance).max(1e-9 * known.0 / known.1)

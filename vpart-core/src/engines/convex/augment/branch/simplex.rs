@@ -115,7 +115,7 @@ impl Simplex {
         Ok(simplex)
     }
 
-    fn reset(&mut self, domain: &Domain) {
+    pub fn reset(&mut self, domain: &Domain) {
         let line = |row: usize| self.outlines[row].lines.len() / 2;
         self.basis = (0..domain.rows()).map(|row| Column::Row { row, line: line(row) }).collect();
         (self.inverse, self.pivots) = (Inverse::of_slacks(domain.rows()), 0);
