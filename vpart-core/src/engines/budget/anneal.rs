@@ -73,8 +73,8 @@ pub(super) fn anneal(
     // No one temperature suits every cost, so each walk draws its own.
     let mut temperature = walk.cost_step * libm::exp2(-1.0 - 8.0 * walk.rng.f64());
     for _ in 0..STAGES {
-        let deadline = walk.oracle.worked() + effort / STAGES;
         walk.add_up()?;
+        let deadline = walk.oracle.worked() + effort / STAGES;
         while walk.oracle.worked() < deadline && !walk.oracle.is_proven() {
             for _ in 0..MOVES_PER_ADJUSTMENT {
                 walk.try_move(temperature)?;

@@ -65,7 +65,8 @@ impl Search<'_> {
     fn run(&mut self) -> Result<(), Error> {
         let setup = self.setup;
         let size = (setup.input.parts() + setup.kinds()) as u64;
-        let mut effort = 2000 * size;
+        // The first round stays short, so that a bound comes early even with very many parts.
+        let mut effort = 2000 * size.min(1 << 12);
         if self.oracle.best_shares().is_none() {
             anneal(setup, self.oracle, &mut self.rng, &[], effort / 4)?;
         }
