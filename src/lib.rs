@@ -16,9 +16,9 @@ macro_rules! partition_problem {
 /// What generated code calls. It is no part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::__assert_constant as assert_constant;
+    pub use crate::__concat_lines as concat_lines;
     pub use crate::__needs_alloc as needs_alloc;
-    pub use const_format::{assertcp, concatcp};
+    pub use const_format::{concatcp, formatcp};
     pub use core::primitive::{bool, i64, i128, usize};
     pub use core::result::Result::Ok;
     pub use vpart_core::__private::*;
@@ -28,6 +28,7 @@ pub mod __private {
     pub type Checked<T> = Result<T, Fault>;
 
     /// Gives a const generic argument its type, where it stands as an expression.
+    #[inline(always)]
     pub const fn count(value: usize) -> usize {
         value
     }
@@ -35,10 +36,14 @@ pub mod __private {
 
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __assert_constant {
-    ($($assertion:tt)*) => {
-        const _: () = { $crate::__private::assertcp!($($assertion)*); };
+macro_rules! __concat_lines {
+    ($lines:expr) => {
+        $crate::__concat_lines!($lines; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
+    ($lines:expr; $($index:tt)*) => {{
+        const __VPART_LINES: [&::core::primitive::str; 16] = $lines;
+        $crate::__private::concatcp!($(__VPART_LINES[$index]),*)
+    }};
 }
 
 // An emitted `cfg` would test the user's features, so the choice is made here.

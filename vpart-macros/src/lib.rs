@@ -1,11 +1,15 @@
 //! The procedural macro behind [vpart](https://docs.rs/vpart). Depend on `vpart`, not on this crate.
 //!
 //! A declaration goes through `parse` (tokens to clauses), `check` (clauses to a `model`, with
-//! every error gathered) and `expand` (the model to thin implementations of the core's traits).
+//! every error gathered and the `curvature` derived)
+//! and `expand` (the model to thin implementations of the core's traits).
 
 mod check;
+mod curvature;
 mod errors;
 mod expand;
+#[cfg(test)]
+mod fuzz;
 mod model;
 mod parse;
 mod tokens;
@@ -21,7 +25,7 @@ pub fn declare(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn declare_all(input: TokenStream) -> TokenStream {
-    let mut tokens = tokens::unify_self(input).into_iter();
+    let mut tokens = input.into_iter();
     let vpart: TokenStream = tokens.by_ref().take(1).collect();
     let mut malformed = Errors::default();
     let declarations = parse::declarations(tokens.collect(), &mut malformed);
@@ -29,5 +33,6 @@ fn declare_all(input: TokenStream) -> TokenStream {
         Ok(problem) => expand::problem(&vpart, &problem),
         Err((item, errors)) => expand::stub(&vpart, &item, &errors.into_tokens()),
     };
-    declarations.into_iter().map(expand).chain([malformed.into_tokens()]).collect()
+    let items = declarations.into_iter().map(expand).chain([malformed.into_tokens()]);
+    tokens::unify_self(items.collect())
 }

@@ -1,8 +1,11 @@
 //! A declaration that has passed every check.
 
+use crate::curvature::Derived;
 use crate::parse::Header;
+use crate::tokens::mentions;
 use proc_macro2::{Ident, TokenStream};
-use syn::{Expr, Field, Pat};
+use quote::ToTokens;
+use syn::{Expr, Field, GenericParam, Pat};
 
 /// The struct to define. It is emitted even after an error, so that its uses add no more.
 pub struct Item {
@@ -19,12 +22,15 @@ pub struct Problem {
     pub cost: Cost,
     pub cost_type: syn::Type,
     pub combines_worst: bool,
+    /// As declared.
     pub curvature: Option<Curvature>,
+    pub derived: Option<Derived>,
     pub declared_symmetric: bool,
     pub sizes: Sizes,
     pub require: Option<Closure>,
     pub budget: Option<Budget>,
     pub agents: Option<Expr>,
+    pub values: Option<Expr>,
 }
 
 pub struct Budget {
@@ -56,6 +62,7 @@ pub enum Separability {
 pub enum Curvature {
     Convex,
     Concave,
+    Affine,
 }
 
 pub enum Cost {
@@ -79,6 +86,7 @@ pub enum Input {
 pub struct Closure {
     pub inputs: Vec<(Input, Pat)>,
     pub body: Expr,
+    pub returns: Option<syn::Type>,
     /// The level at which it sees the sums.
     pub level: Separability,
     pub literal_indices: Vec<LiteralIndex>,
@@ -97,7 +105,7 @@ pub enum Sizes {
     Shared(SizeSet),
     /// The sets, and the whole list for errors to point at.
     Listed(Vec<SizeSet>, TokenStream),
-    /// `[set; count]`.
+    /// `[set; count]`, with a constant count.
     Repeated(SizeSet, Box<Expr>),
     Closure(Box<Closure>),
 }
@@ -112,6 +120,43 @@ pub enum SizeTerm {
     Value(Expr),
 }
 
+impl Item {
+    pub fn has_parameter_in(&self, tokens: &impl ToTokens) -> bool {
+        mentions(tokens, &|ident| {
+            self.header.generics.params.iter().any(|parameter| match parameter {
+                GenericParam::Const(constant) => constant.ident == *ident,
+                GenericParam::Type(ty) => ty.ident == *ident,
+                GenericParam::Lifetime(_) => false,
+            })
+        })
+    }
+
+    /// Whether `tokens` depend on the struct, and so cannot stand in a free constant.
+    pub fn is_generic(&self, tokens: &impl ToTokens) -> bool {
+        self.has_parameter_in(tokens) || mentions(tokens, &|ident| ident == "Self")
+    }
+}
+
+impl Cost {
+    pub fn closures(&self) -> &[Closure] {
+        match self {
+            Self::Shared(closure) => std::slice::from_ref(closure),
+            Self::PerAttribute(closures) => closures,
+        }
+    }
+}
+
+impl Sizes {
+    /// One set for all parts or one for each, unless a closure gives them.
+    pub fn sets(&self) -> Option<&[SizeSet]> {
+        match self {
+            Self::Shared(set) | Self::Repeated(set, _) => Some(std::slice::from_ref(set)),
+            Self::Listed(sets, _) => Some(sets),
+            Self::Closure(_) => None,
+        }
+    }
+}
+
 impl Closure {
     pub fn reads(&self, input: Input) -> bool {
         self.inputs.iter().any(|(asked, _)| *asked == input)
@@ -120,10 +165,7 @@ impl Closure {
 
 impl Problem {
     pub fn cost_closures(&self) -> &[Closure] {
-        match &self.cost {
-            Cost::Shared(closure) => std::slice::from_ref(closure),
-            Cost::PerAttribute(closures) => closures,
-        }
+        self.cost.closures()
     }
 
     /// The closures that see a partition.

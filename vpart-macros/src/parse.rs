@@ -3,7 +3,7 @@
 
 use crate::errors::Errors;
 use crate::tokens::{is_punct, starts_with_path_separator, ungroup};
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Generics, Token, Visibility};
 
@@ -72,6 +72,23 @@ pub fn clauses(body: TokenStream, errors: &mut Errors) -> Vec<Clause> {
         rest = &remainder[usize::from(is_punct(remainder.first(), ','))..];
     }
     clauses
+}
+
+/// Parses all of `tokens`. An early end is reported on the last of them, not on the whole macro call.
+pub fn whole<T>(
+    tokens: TokenStream,
+    parser: impl FnOnce(ParseStream<'_>) -> syn::Result<T>,
+) -> syn::Result<T> {
+    let last = tokens.clone().into_iter().last().map_or_else(Span::call_site, |last| last.span());
+    let mut group = Group::new(Delimiter::Parenthesis, tokens);
+    group.set_span(last);
+    let inside = |input: ParseStream<'_>| {
+        let contents;
+        syn::parenthesized!(contents in input);
+        let value = parser(&contents)?;
+        if contents.is_empty() { Ok(value) } else { Err(contents.error("expected a comma")) }
+    };
+    inside.parse2(TokenTree::from(group).into())
 }
 
 fn skip_docs(mut tokens: &[TokenTree]) -> &[TokenTree] {

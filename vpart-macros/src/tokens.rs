@@ -3,6 +3,8 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Expr;
+use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 
 /// A span that reports errors at `place` but is linted and resolved as the macro's own.
 pub fn generated(place: Span) -> Span {
@@ -96,4 +98,28 @@ pub fn as_integer(expr: &Expr) -> Option<&syn::LitInt> {
         Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(integer), .. }) => Some(integer),
         _ => None,
     }
+}
+
+/// Makes parentheses of the invisible groups around `macro_rules!` fragments, because the compiler
+/// ignores those in a macro's output: with `1 + 2` for `$e`, `$e * 2` would be 5.
+pub struct Regroup;
+
+impl VisitMut for Regroup {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        if let Expr::Group(group) = expr {
+            let (inner, paren_token) =
+                (group.expr.clone(), syn::token::Paren(generated(group.span())));
+            *expr = match *inner {
+                Expr::Lit(_) | Expr::Path(_) => *inner,
+                _ => Expr::Paren(syn::ExprParen { attrs: Vec::new(), paren_token, expr: inner }),
+            };
+        }
+    }
+}
+
+pub fn regrouped(expr: &Expr) -> Expr {
+    let mut expr = expr.clone();
+    Regroup.visit_expr_mut(&mut expr);
+    expr
 }

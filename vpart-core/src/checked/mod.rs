@@ -7,19 +7,28 @@
 mod methods;
 mod number;
 mod operators;
+mod terms;
+pub(crate) mod witness;
 
 pub use methods::receiver;
 pub use number::Number;
 pub use operators::{operands, update};
+pub use terms::terms;
 
 use crate::cost::Cost;
 use core::cell::Cell;
 
-/// The traits that generated code imports.
+/// The traits that generated code imports. They have no names, so that they hide none of the user's.
 pub mod fallbacks {
-    pub use super::methods::{IntoTerms, NotTerms, PlainReceiver, PlainTerms};
-    pub use super::operators::{PlainOperands, PlainUpdate};
-    pub use crate::named::PlainBase;
+    pub use super::methods::PlainReceiver as _;
+    pub use super::operators::{PlainOperands as _, PlainUpdate as _};
+    pub use super::terms::{IntoTerms as _, NotTerms as _, PlainSource as _, PlainTerms as _};
+    pub use super::witness::DifferentTypes as _;
+    pub use crate::named::PlainBase as _;
+    // Even without the prelude, no other trait may take over a name that the curvature rules know.
+    pub use core::cmp::Ord as _;
+    pub use core::convert::From as _;
+    pub use core::iter::{IntoIterator as _, Iterator as _};
 }
 
 /// Why a closure has no value. It is small because inner loops return it.

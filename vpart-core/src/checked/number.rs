@@ -42,27 +42,20 @@ impl<T: Number> Operand<T> for T {
     }
 }
 
-impl<T: Number> Operand<T> for &T {
-    #[inline(always)]
-    fn value(&self) -> T {
-        **self
-    }
+macro_rules! references {
+    ($($Reference:ty),*) => {$(
+        impl<T: Number> Operand<T> for $Reference {
+            #[inline(always)]
+            fn value(&self) -> T {
+                let number: &T = self;
+                *number
+            }
+        }
+    )*};
 }
 
 // Method calls see through more references than operators do, as in `.filter(|v| v.abs() > 1)`.
-impl<T: Number> Operand<T> for &&T {
-    #[inline(always)]
-    fn value(&self) -> T {
-        ***self
-    }
-}
-
-impl<T: Number> Operand<T> for &mut T {
-    #[inline(always)]
-    fn value(&self) -> T {
-        **self
-    }
-}
+references!(&T, &&T, &&&T, &&&&T, &mut T, &&mut T, &&&mut T);
 
 macro_rules! overflow {
     () => {

@@ -2,6 +2,7 @@
 
 use super::Guard;
 use super::number::{Integer, Number, Operand};
+use super::witness::SeesOwnOperator;
 use core::marker::PhantomData;
 use core::ops;
 
@@ -79,14 +80,14 @@ macro_rules! fallbacks {
 
             /// The type's own negation.
             #[inline(always)]
-            fn neg(self, _: &Guard) -> A::Output where A: ops::Neg {
+            fn neg(self, _: &impl SeesOwnOperator) -> A::Output where A: ops::Neg {
                 -self.split().0
             }
 
             $(
                 /// The type's own operator.
                 #[inline(always)]
-                fn $name(self, _: &Guard) -> A::Output where A: ops::$Operator<B> {
+                fn $name(self, _: &impl SeesOwnOperator) -> A::Output where A: ops::$Operator<B> {
                     let (left, right) = self.split();
                     ops::$Operator::$name(left, right)
                 }
@@ -101,7 +102,7 @@ macro_rules! fallbacks {
             $(
                 /// The type's own operator.
                 #[inline(always)]
-                fn $name(self, _: &Guard) where A: ops::$Assign<B> {
+                fn $name(self, _: &impl SeesOwnOperator) where A: ops::$Assign<B> {
                     let (place, right) = self.split();
                     ops::$Assign::$assign(place, right);
                 }

@@ -3,7 +3,7 @@
 use crate::errors::{Errors, closest, one_of, unknown};
 use crate::parse::Clause;
 use proc_macro2::{Span, TokenTree};
-use syn::parse::{Parse, ParseStream, Parser};
+use syn::parse::{Parse, ParseStream};
 
 pub type Value = Clause;
 
@@ -103,7 +103,7 @@ impl Value {
             errors.on(&self.name, format!("`{}` needs a value", self.name));
             return None;
         }
-        let parsed = parser.parse2(self.value.clone());
+        let parsed = crate::parse::whole(self.value.clone(), parser);
         match swallowed_clause(self).filter(|_| parsed.is_err()) {
             Some(next) => errors.on(&next, format!("expected a comma before `{next}`")),
             None => return errors.keep(parsed),
@@ -116,7 +116,7 @@ impl Value {
         let known: Vec<_> = words.iter().map(|&(word, _)| word).collect();
         let parser = |input: ParseStream<'_>| {
             let token: TokenTree = input.parse()?;
-            let (text, kind) = (token.to_string(), format!("value of `{}`,", self.name));
+            let (text, kind) = (token.to_string(), self.name.to_string());
             let meaning =
                 words.iter().find(|&&(word, _)| word == text).map(|&(_, meaning)| meaning);
             meaning.ok_or_else(|| syn::Error::new_spanned(token, unknown(&kind, &text, &known)))

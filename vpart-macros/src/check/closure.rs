@@ -63,6 +63,7 @@ pub fn check(
     if place.level.is_some() && syntax.inputs.is_empty() {
         errors.on(&syntax, "the closure needs a first parameter for the sums, as in `|x| ...`");
     }
+    let returns = return_type(&syntax).cloned();
     let mut patterns = syntax.inputs.into_iter();
     let sums = place.level.and_then(|_| patterns.next());
     let mut inputs: Vec<_> = sums.map(|pattern| (Input::Sums, pattern)).into_iter().collect();
@@ -76,7 +77,8 @@ pub fn check(
         }
     }
     let level = place.level.unwrap_or(Separability::Complete);
-    let mut closure = Closure { inputs, body: *syntax.body, level, literal_indices: Vec::new() };
+    let mut closure =
+        Closure { inputs, body: *syntax.body, returns, level, literal_indices: Vec::new() };
     uses::inspect(&mut closure, attributes, errors);
     closure
 }

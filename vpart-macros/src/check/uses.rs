@@ -4,6 +4,7 @@ use super::closure::untyped;
 use crate::errors::{Errors, unknown};
 use crate::model::{Attributes, Closure, Input, LiteralIndex, Separability};
 use crate::tokens::{as_ident, as_integer, peel};
+use syn::ext::IdentExt;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Ident, Member, Pat};
 
@@ -85,7 +86,7 @@ impl Uses<'_> {
             [Dimension::Attribute] if names.is_empty() => {
                 format!("the attributes have no names; use an index, or declare `[{name}, ...]`")
             }
-            [Dimension::Attribute] if !names.contains(name) => {
+            [Dimension::Attribute] if names.iter().all(|known| known.unraw() != name.unraw()) => {
                 let names: Vec<String> = names.iter().map(ToString::to_string).collect();
                 unknown(
                     "attribute",
@@ -101,7 +102,7 @@ impl Uses<'_> {
 
 impl VisitMut for Uses<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        let branches = match &*expr {
+        let branches = match expr {
             Expr::Index(access) => {
                 if let (Some(index), [dimension, ..]) =
                     (as_integer(&access.index), self.dimensions(&access.expr))
@@ -109,6 +110,8 @@ impl VisitMut for Uses<'_> {
                     let (of_part, conditional) =
                         (*dimension == Dimension::Part, self.conditions > 0);
                     self.indices.push(LiteralIndex { index: index.clone(), of_part, conditional });
+                    // Hidden in a call, the index is not reported again by the compiler's own lint.
+                    access.index = syn::parse_quote!(__vpart::count(#index) as usize);
                 }
                 false
             }

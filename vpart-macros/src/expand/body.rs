@@ -3,16 +3,16 @@
 use super::Expansion;
 use super::checked::Rewriter;
 use crate::model::{Closure, Input, Separability};
-use crate::tokens::{generated, local, peel};
-use proc_macro2::TokenStream;
+use crate::tokens::{local, peel, regrouped};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
-use syn::spanned::Spanned;
-use syn::visit_mut::{self, VisitMut};
+use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat, Type};
 
 pub(super) struct Body<'a> {
     expansion: &'a Expansion<'a>,
     pub rewriter: Rewriter<'a>,
+    guard: TokenStream,
 }
 
 impl<'a> Body<'a> {
@@ -20,7 +20,12 @@ impl<'a> Body<'a> {
         Self {
             expansion,
             rewriter: Rewriter::new(&expansion.problem.attributes.names, &expansion.d),
+            guard: quote!(__vpart::Guard::new()),
         }
+    }
+
+    pub fn watched_by(self, witness: &Ident) -> Self {
+        Self { guard: witness.to_token_stream(), ..self }
     }
 
     pub fn checked(&mut self, expr: &Expr) -> Expr {
@@ -32,7 +37,7 @@ impl<'a> Body<'a> {
     /// The statements of `build`, after what their checked arithmetic needs.
     pub fn finish_with(mut self, build: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
         let statements = build(&mut self);
-        let preamble = self.rewriter.preamble();
+        let preamble = self.rewriter.preamble(&self.guard);
         quote!(#preamble #statements)
     }
 
@@ -98,28 +103,4 @@ fn unbraced(expr: Expr) -> TokenStream {
         },
         _ => expr.to_token_stream(),
     }
-}
-
-/// Makes parentheses of the invisible groups around `macro_rules!` fragments, because the compiler
-/// ignores those in a macro's output: with `1 + 2` for `$e`, `$e * 2` would be 5.
-pub(super) fn regrouped(expr: &Expr) -> Expr {
-    struct Regroup;
-    impl VisitMut for Regroup {
-        fn visit_expr_mut(&mut self, expr: &mut Expr) {
-            visit_mut::visit_expr_mut(self, expr);
-            if let Expr::Group(group) = expr {
-                let (inner, paren_token) =
-                    (group.expr.clone(), syn::token::Paren(generated(group.span())));
-                *expr = match *inner {
-                    Expr::Lit(_) | Expr::Path(_) => *inner,
-                    _ => {
-                        Expr::Paren(syn::ExprParen { attrs: Vec::new(), paren_token, expr: inner })
-                    }
-                };
-            }
-        }
-    }
-    let mut expr = expr.clone();
-    Regroup.visit_expr_mut(&mut expr);
-    expr
 }

@@ -1,14 +1,14 @@
 //! Rewrites the arithmetic and the attribute names in an expression. The forms that it emits are
 //! explained in the `checked` and `named` modules of vpart-core.
 
-use super::body::regrouped;
+use super::macro_calls;
 use crate::tokens::{as_ident, generated, local, peel};
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::parse::ParseStream;
+use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Expr, Member, Token, UnOp};
+use syn::{BinOp, Expr, Member, UnOp};
 
 /// The integer methods that can overflow or panic, with their numbers of arguments.
 const METHODS: [(&str, usize); 10] = [
@@ -35,11 +35,13 @@ pub(super) struct Rewriter<'a> {
     exit: Option<TokenStream>,
     /// Inside a nested closure nothing can return early, and a fault waits in the guard.
     nesting: usize,
+    /// The same inside a macro, which may put an argument into a closure of its own.
+    in_macro: bool,
 }
 
 impl<'a> Rewriter<'a> {
     pub fn new(names: &'a [Ident], d: &'a TokenStream) -> Self {
-        Self { names, d, used_names: Vec::new(), exit: None, nesting: 0 }
+        Self { names, d, used_names: Vec::new(), exit: None, nesting: 0, in_macro: false }
     }
 
     pub fn on_return(&mut self, exit: TokenStream) {
@@ -47,13 +49,13 @@ impl<'a> Rewriter<'a> {
     }
 
     /// What must be in scope for the expressions rewritten so far.
-    pub fn preamble(&self) -> TokenStream {
+    pub fn preamble(&self, new_guard: &TokenStream) -> TokenStream {
         let fields = self.used_names.iter().map(|&index| {
             let (holder, name) = (holder(index), self.field(index));
             quote!(struct #holder { #name: __vpart::i64 })
         });
         let guard = local("guard");
-        quote!(use __vpart::fallbacks::*; #(#fields)* let #guard = &__vpart::Guard::new();)
+        quote!(use __vpart::fallbacks::*; #(#fields)* let #guard = &#new_guard;)
     }
 
     fn field(&self, index: usize) -> Ident {
@@ -65,12 +67,13 @@ impl<'a> Rewriter<'a> {
     fn checked(&self, span: Span, operation: &TokenStream) -> TokenStream {
         let guard = local("guard");
         match self.nesting {
-            0 => quote_spanned!(span=> #guard.check(#operation)?),
+            0 if !self.in_macro => quote_spanned!(span=> #guard.check(#operation)?),
             _ => operation.clone(),
         }
     }
 
-    fn rewrite(&mut self, expr: &Expr) -> Option<TokenStream> {
+    /// `borrows` says that a receiver is a place, which a call must not move out of.
+    fn rewrite(&mut self, expr: &Expr, borrows: bool) -> Option<TokenStream> {
         let (span, guard) = (generated(expr.span()), local("guard"));
         let operation = match expr {
             Expr::Binary(binary) => {
@@ -80,7 +83,7 @@ impl<'a> Rewriter<'a> {
                 let (name, operand) = (Ident::new(name, span), local("operand"));
                 if assigns {
                     // The right side comes first, as it does for the built-in operators.
-                    quote_spanned!(span=> match #right { #operand => __vpart::update(&mut (#left), #operand).#name(#guard) })
+                    quote_spanned!(span=> match (#right,) { (#operand,) => __vpart::update(&mut (#left), #operand).#name(#guard) })
                 } else {
                     quote_spanned!(span=> __vpart::operands(#left, #right).#name(#guard))
                 }
@@ -92,11 +95,17 @@ impl<'a> Rewriter<'a> {
             }
             Expr::MethodCall(call) => {
                 let syn::ExprMethodCall { receiver, method, turbofish, args, .. } = call;
-                if (method == "sum" || method == "product") && args.is_empty() {
+                let is_fold = (method == "sum" || method == "product") && args.is_empty();
+                if is_fold && borrows {
                     quote_spanned!(span=> #receiver.vpart_terms(#guard).#method #turbofish())
+                } else if is_fold {
+                    let terms = peel(receiver);
+                    quote_spanned!(span=> __vpart::terms(#terms).guarded(#guard).#method #turbofish())
                 } else if METHODS.iter().any(|&(name, count)| method == name && args.len() == count)
                 {
-                    quote_spanned!(span=> __vpart::receiver(&#receiver).guarded(#guard).#method #turbofish(#args))
+                    let (value, borrow) =
+                        (peel(receiver), borrows.then(|| quote_spanned!(span=> &)));
+                    quote_spanned!(span=> __vpart::receiver(#borrow #value).guarded(#guard).#method #turbofish(#args))
                 } else {
                     return None;
                 }
@@ -113,11 +122,11 @@ impl<'a> Rewriter<'a> {
                 let (value, argument) =
                     (local("receiver"), (count == 1).then(|| local("argument")));
                 return Some(quote_spanned! {span=>
-                    (|#value: #ty, #argument| __vpart::receiver(&#value).guarded(#guard).#method(#argument))
+                    (|#value: #ty, #argument| __vpart::receiver(#value).guarded(#guard).#method(#argument))
                 });
             }
             Expr::Field(syn::ExprField { base, member: Member::Named(name), .. }) => {
-                let index = self.names.iter().position(|known| known == name)?;
+                let index = self.names.iter().position(|known| known.unraw() == name.unraw())?;
                 if as_ident(base).is_some_and(|base| base == "self") {
                     return None;
                 }
@@ -152,31 +161,11 @@ impl<'a> Rewriter<'a> {
             other => self.visit_expr_mut(other),
         }
     }
-
-    /// Rewrites the leading arguments of a macro that read as expressions, and keeps the rest.
-    fn macro_arguments(&mut self, input: ParseStream<'_>, most: usize) -> syn::Result<TokenStream> {
-        let mut output = TokenStream::new();
-        for _ in 0..most {
-            let ahead = input.fork();
-            let ends = |rest: ParseStream<'_>| {
-                rest.is_empty() || rest.peek(Token![,]) || rest.peek(Token![;])
-            };
-            if ahead.parse::<Expr>().is_err() || !ends(&ahead) {
-                break;
-            }
-            let mut argument = regrouped(&input.parse()?);
-            self.visit_expr_mut(&mut argument);
-            argument.to_tokens(&mut output);
-            input.parse::<Option<Token![,]>>()?.to_tokens(&mut output);
-            input.parse::<Option<Token![;]>>()?.to_tokens(&mut output);
-        }
-        output.extend(input.parse::<TokenStream>()?);
-        Ok(output)
-    }
 }
 
 impl VisitMut for Rewriter<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let borrows = matches!(expr, Expr::MethodCall(call) if is_place(&call.receiver));
         match expr {
             Expr::Const(_) => return,
             Expr::Repeat(repeat) => self.visit_expr_mut(&mut repeat.expr),
@@ -198,23 +187,15 @@ impl VisitMut for Rewriter<'_> {
             }
             _ => visit_mut::visit_expr_mut(self, expr),
         }
-        if let Some(rewritten) = self.rewrite(expr).and_then(|tokens| syn::parse2(tokens).ok()) {
-            *expr = rewritten;
+        if let Some(rewritten) = self.rewrite(expr, borrows) {
+            *expr = Expr::Verbatim(rewritten);
         }
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        let name = call.path.segments.last().map(|segment| segment.ident.to_string());
-        let most = match name.as_deref() {
-            Some("stringify" | "concat" | "cfg") => 0,
-            Some("matches") => 1,
-            _ => usize::MAX,
-        };
-        if let Ok(tokens) =
-            call.parse_body_with(|input: ParseStream<'_>| self.macro_arguments(input, most))
-        {
-            call.tokens = tokens;
-        }
+        let outer = std::mem::replace(&mut self.in_macro, true);
+        macro_calls::rewrite(self, call);
+        self.in_macro = outer;
     }
 
     fn visit_pat_mut(&mut self, pattern: &mut syn::Pat) {
@@ -232,6 +213,13 @@ impl VisitMut for Rewriter<'_> {
 
 fn holder(index: usize) -> Ident {
     format_ident!("__VpartAttribute{index}")
+}
+
+fn is_place(expr: &Expr) -> bool {
+    match peel(expr) {
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)),
+        other => matches!(other, Expr::Path(_) | Expr::Field(_) | Expr::Index(_)),
+    }
 }
 
 fn is_assignment(op: &BinOp) -> bool {

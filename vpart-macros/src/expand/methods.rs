@@ -1,6 +1,6 @@
 //! The inherent methods of a declared struct.
 
-use super::{Expansion, implement};
+use super::{Expansion, constants, implement};
 use crate::model::Item;
 use crate::tokens::receiver;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
@@ -48,7 +48,10 @@ pub(super) fn methods(expansion: &Expansion<'_>) -> TokenStream {
         true => "Returns the cost of a partition, given as a count per part and type.",
         false => "Returns the cost of a partition, given as a part per agent.",
     };
+    let constants = constants::constants(expansion);
     let methods = quote! {
+        #constants
+
         #[doc = #solve_doc]
         ///
         /// # Errors
@@ -81,17 +84,20 @@ pub(super) fn methods(expansion: &Expansion<'_>) -> TokenStream {
 
 pub(super) fn stubs(item: &Item, errors: &TokenStream) -> TokenStream {
     let mut errors = errors.clone().into_iter();
-    // A `compile_error!` in place of a type gives one about which the compiler says nothing more.
+    // A `compile_error!` as the length of an array gives a type about which the compiler says nothing more.
     let ends_call = |token: &TokenTree| matches!(token, TokenTree::Group(_));
     let first = errors.clone().position(|token| ends_call(&token)).map_or(0, |index| index + 1);
     let failed: TokenStream = errors.by_ref().take(first).collect();
     let methods = quote! {
         pub const DESCRIPTION: __VpartFailed = loop {};
-        pub fn solve(&self, _: __VpartFailed) -> __VpartFailed { loop {} }
-        pub fn instance(&self, _: __VpartFailed) -> __VpartFailed { loop {} }
-        pub fn counted(&self, _: __VpartFailed) -> __VpartFailed { loop {} }
-        pub fn evaluate(&self, _: __VpartFailed, _: __VpartFailed) -> __VpartFailed { loop {} }
+        pub const WORKSPACE_WORDS: __VpartFailed = loop {};
+        pub const TABLE_STATES: __VpartFailed = loop {};
+        pub const KEY_BITS: __VpartFailed = loop {};
+        pub fn solve(&self, _: impl ::core::marker::Sized) -> __VpartFailed { loop {} }
+        pub fn instance(&self, _: impl ::core::marker::Sized) -> __VpartFailed { loop {} }
+        pub fn counted(&self, _: impl ::core::marker::Sized) -> __VpartFailed { loop {} }
+        pub fn evaluate(&self, _: impl ::core::marker::Sized, _: impl ::core::marker::Sized) -> __VpartFailed { loop {} }
     };
     let methods = implement(item, &TokenStream::new(), &methods);
-    quote!(type __VpartFailed = #failed; #(#errors)* #methods)
+    quote!(type __VpartFailed = [(); #failed]; #(#errors)* #methods)
 }

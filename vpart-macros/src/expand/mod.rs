@@ -7,24 +7,30 @@ mod assertions;
 mod body;
 mod checked;
 mod formula;
+mod constants;
+mod macro_calls;
 mod methods;
 mod problem;
 mod sizes;
+mod spans;
+mod witness;
 
 use crate::model::{Item, Parts, Problem};
-use crate::tokens::{as_integer, mentions, peel};
+use crate::tokens::{as_integer, generated, peel, regrouped};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
-use syn::{Expr, GenericParam};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::Expr;
+use syn::spanned::Spanned;
 
 pub fn problem(vpart: &TokenStream, problem: &Problem) -> TokenStream {
     let expansion = Expansion::new(vpart, problem);
     let assertions = assertions::assertions(&expansion);
     let implementation = problem::implementation(&expansion, &assertions.generic);
     let (concrete, methods) = (assertions.concrete, methods::methods(&expansion));
+    let witness = witness::method(&expansion);
     let solver = match problem.agents {
-        Some(_) => quote!(#implementation #methods),
-        None => quote!(__vpart::needs_alloc! { #implementation #methods }),
+        Some(_) => quote!(#implementation #witness #methods),
+        None => quote!(__vpart::needs_alloc! { #implementation #witness #methods }),
     };
     in_private_scope(vpart, &problem.item, &quote!(#concrete #solver))
 }
@@ -91,25 +97,13 @@ impl<'a> Expansion<'a> {
 }
 
 fn const_argument(item: &Item, expr: &Expr) -> TokenStream {
-    let expr = body::regrouped(peel(expr));
+    let expr = regrouped(peel(expr));
     match as_integer(&expr) {
         Some(literal) if literal.suffix().is_empty() => literal.to_token_stream(),
         // A generic parameter must stand alone.
-        _ if is_generic(item, &expr) => quote!({ #expr }),
-        _ => quote!({ (#expr) as ::core::primitive::usize }),
+        _ if item.is_generic(&expr) => quote!({ #expr }),
+        _ => quote_spanned!(generated(expr.span())=> { __vpart::integer(#expr) as __vpart::usize }),
     }
-}
-
-/// Whether `tokens` depend on a parameter of the struct, and so cannot stand in a free constant.
-fn is_generic(item: &Item, tokens: &impl ToTokens) -> bool {
-    mentions(tokens, &|ident| {
-        ident == "Self"
-            || item.header.generics.params.iter().any(|parameter| match parameter {
-                GenericParam::Const(constant) => constant.ident == *ident,
-                GenericParam::Type(ty) => ty.ident == *ident,
-                GenericParam::Lifetime(_) => false,
-            })
-    })
 }
 
 /// `impl<...> #of_trait Name<...> where ... { #contents }`.

@@ -1,7 +1,7 @@
 //! The implementation of `Problem`.
 
 use super::body::Body;
-use super::{Expansion, implement, sizes};
+use super::{Expansion, constants, implement, sizes, witness};
 use crate::model::{Cost, Curvature, Input, Parts, Separability};
 use crate::tokens::{local, receiver};
 use proc_macro2::TokenStream;
@@ -15,7 +15,7 @@ pub(super) fn implementation(
     let Expansion { problem, d, p, .. } = expansion;
     let (this, [k, whole, sink, work]) = (receiver(), ["k", "whole", "sink", "work"].map(local));
     let part_count = p.as_ref().map_or(quote!(__vpart::RunTime), |p| quote!(__vpart::Const<#p>));
-    let (cost_type, shape) = (&problem.cost_type, shape(expansion));
+    let (cost_type, shape, outline) = (&problem.cost_type, shape(expansion), outline(expansion));
     let parts = match &problem.parts {
         Parts::Constant(_) => quote!(__vpart::Ok(#p as __vpart::i128)),
         Parts::RunTime(p) => Body::new(expansion).finish_with(|body| {
@@ -62,45 +62,58 @@ pub(super) fn implementation(
         #require
         #budget
     };
-    implement(&problem.item, &quote!(__vpart::Problem<#d> for), &contents)
+    let implementation = implement(&problem.item, &quote!(__vpart::Problem<#d> for), &contents);
+    quote!(#outline #implementation)
 }
 
 fn shape(expansion: &Expansion<'_>) -> TokenStream {
+    let (listed_sizes, is_derived) = (sizes::listed(expansion), witness::verdict(expansion));
+    let values = constants::values(expansion)
+        .map(|ends| quote!(values: ::core::option::Option::Some(#ends),));
+    quote!(__vpart::Shape { listed_sizes: #listed_sizes, #values ..__vpart_outline(#is_derived) })
+}
+
+/// A function for as much of the shape as is free of generic parameters, which `DESCRIPTION` can use.
+fn outline(expansion: &Expansion<'_>) -> TokenStream {
     let problem = expansion.problem;
     let separability = match problem.separability {
         Separability::General => quote!(General),
         Separability::Separable => quote!(Separable),
         Separability::Complete => quote!(Complete),
     };
-    let curvature = match problem.curvature {
-        None => quote!(Unknown),
-        Some(Curvature::Convex) => quote!(Convex),
-        Some(Curvature::Concave) => quote!(Concave),
-    };
+    let is_derived = local("is_derived");
+    let derived = problem.derived.as_ref().map(|derived| derived.curvature);
+    let [declared, derived] = [problem.curvature, derived].map(|curvature| match curvature {
+        None => quote!(__vpart::Curvature::Unknown),
+        Some(Curvature::Convex) => quote!(__vpart::Curvature::Convex),
+        Some(Curvature::Concave) => quote!(__vpart::Curvature::Concave),
+        Some(Curvature::Affine) => quote!(__vpart::Curvature::Affine),
+    });
     let combine = if problem.combines_worst { quote!(Worst) } else { quote!(Sum) };
     let (maximize, symmetric) = (problem.maximize, problem.is_symmetric());
     let (reads_size, has_require) = (problem.reads(Input::Size), problem.require.is_some());
-    let (counts_types, listed_sizes) = (problem.attributes.are_types, sizes::listed(expansion));
+    let counts_types = problem.attributes.are_types;
     let (symmetry_is_declared, has_budget) = (problem.declared_symmetric, problem.budget.is_some());
     let names = problem.attributes.names.iter().map(|name| name.unraw().to_string());
-    quote! {
+    let shape = quote! {
         __vpart::Shape {
             maximize: #maximize,
             separability: __vpart::Separability::#separability,
             combine: __vpart::Combine::#combine,
-            curvature: __vpart::Curvature::#curvature,
+            curvature: [#declared, #derived][#is_derived as __vpart::usize],
             symmetric: #symmetric,
             reads_size: #reads_size,
             has_require: #has_require,
             counts_types: #counts_types,
             has_budget: #has_budget,
-            curvature_is_derived: false,
+            curvature_is_derived: #is_derived,
             symmetry_is_declared: #symmetry_is_declared,
             values: ::core::option::Option::None,
-            listed_sizes: #listed_sizes,
+            listed_sizes: ::core::option::Option::None,
             names: &[#(#names),*],
         }
-    }
+    };
+    quote!(const fn __vpart_outline(#is_derived: __vpart::bool) -> __vpart::Shape { #shape })
 }
 
 fn cost(expansion: &Expansion<'_>) -> TokenStream {
@@ -159,10 +172,19 @@ fn method(
     output: &TokenStream,
     body: &TokenStream,
 ) -> TokenStream {
+    let (this, parameters) = (receiver(), parameters(expansion, level));
+    quote! {
+        #[inline(always)]
+        fn #name(&#this, #parameters) -> __vpart::Checked<#output> {
+            #body
+        }
+    }
+}
+
+pub(super) fn parameters(expansion: &Expansion<'_>, level: Separability) -> TokenStream {
     let Expansion { d, p, .. } = expansion;
-    let (this, [sums, size, k, i, whole]) =
-        (receiver(), ["sums", "size", "k", "i", "whole"].map(local));
-    let parameters = match level {
+    let [sums, size, k, i, whole] = ["sums", "size", "k", "i", "whole"].map(local);
+    let varying = match level {
         Separability::General => {
             quote!(#sums: &[[__vpart::i64; #d]; #p], #size: &[__vpart::i64; #p])
         }
@@ -173,10 +195,5 @@ fn method(
             quote!(#sums: __vpart::i64, #k: __vpart::usize, #i: __vpart::usize)
         }
     };
-    quote! {
-        #[inline(always)]
-        fn #name(&#this, #parameters, #whole: &__vpart::Whole<#d>) -> __vpart::Checked<#output> {
-            #body
-        }
-    }
+    quote!(#varying, #whole: &__vpart::Whole<#d>)
 }

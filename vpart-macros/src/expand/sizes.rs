@@ -1,15 +1,15 @@
 //! The body of `Problem::sizes`.
 
-use super::body::{Body, regrouped};
-use super::{Expansion, const_argument};
+use super::Expansion;
+use super::body::Body;
 use crate::check::size_set;
 use crate::model::{Closure, SizeSet, SizeTerm, Sizes};
-use crate::tokens::{as_integer, generated, local, peel, reads_self};
+use crate::tokens::{as_integer, generated, local, peel, regrouped};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, RangeLimits, Stmt};
+use syn::{Expr, RangeLimits, Stmt, Type};
 
 pub(super) fn body(expansion: &Expansion<'_>) -> TokenStream {
     Body::new(expansion).finish_with(|body| {
@@ -34,12 +34,15 @@ pub(super) fn body(expansion: &Expansion<'_>) -> TokenStream {
 pub(super) fn listed(expansion: &Expansion<'_>) -> TokenStream {
     let length = match &expansion.problem.sizes {
         Sizes::Listed(sets, _) => sets.len().to_token_stream(),
-        Sizes::Repeated(_, count) if !reads_self(count) => {
-            const_argument(&expansion.problem.item, count)
-        }
+        Sizes::Repeated(_, count) => repeats(count),
         _ => return quote!(::core::option::Option::None),
     };
     quote!(::core::option::Option::Some(#length))
+}
+
+pub(super) fn repeats(count: &Expr) -> TokenStream {
+    let count = regrouped(peel(count));
+    quote!(__vpart::integer(#count) as __vpart::usize)
 }
 
 /// A block that reports `set` to the sink.
@@ -73,23 +76,25 @@ fn report(set: &SizeSet, prepare: &mut dyn FnMut(&Expr) -> Expr) -> TokenStream 
 }
 
 /// Each place where the closure yields its value reports it instead. So branches may differ in
-/// type, and `0 | 3..=12` means there what it means in the clause.
+/// type, and `0 | 3..=12` means there what it means in the clause. With a declared
+/// return type it is plain Rust.
 fn from_closure(body: &mut Body<'_>, closure: &Closure) -> TokenStream {
     let mut expr = regrouped(peel(&closure.body));
-    Returns.visit_expr_mut(&mut expr);
-    report_tails(&mut expr);
+    let returns = closure.returns.as_ref();
+    Returns(returns).visit_expr_mut(&mut expr);
+    report_tails(&mut expr, returns);
     let guard = local("guard");
     body.rewriter.on_return(quote!(#guard.check::<()>));
     let (bindings, checked) = (body.bindings(closure), body.checked(&expr));
     quote!(#bindings #checked;)
 }
 
-fn report_tails(expr: &mut Expr) {
+fn report_tails(expr: &mut Expr, returns: Option<&Type>) {
     let in_block = |block: &mut syn::Block| match block.stmts.last_mut() {
-        Some(Stmt::Expr(tail, None)) => report_tails(tail),
+        Some(Stmt::Expr(tail, None)) => report_tails(tail, returns),
         Some(Stmt::Macro(call)) if call.semi_token.is_none() => {
             let mut tail = Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.mac.clone() });
-            report_tails(&mut tail);
+            report_tails(&mut tail, returns);
             block.stmts.pop();
             block.stmts.push(Stmt::Expr(tail, None));
         }
@@ -103,11 +108,11 @@ fn report_tails(expr: &mut Expr) {
     match expr {
         Expr::Block(block) if block.label.is_none() => in_block(&mut block.block),
         Expr::Match(branches) => {
-            branches.arms.iter_mut().for_each(|arm| report_tails(&mut arm.body))
+            branches.arms.iter_mut().for_each(|arm| report_tails(&mut arm.body, returns))
         }
         Expr::If(syn::ExprIf { then_branch, else_branch: Some((_, otherwise)), .. }) => {
             in_block(then_branch);
-            report_tails(otherwise);
+            report_tails(otherwise, returns);
         }
         Expr::Return(_) => {}
         Expr::Macro(call) if diverges(&call.mac) => {}
@@ -119,20 +124,27 @@ fn report_tails(expr: &mut Expr) {
                 [SizeTerm::Any | SizeTerm::Even] => vec![SizeTerm::Value(expr.clone())],
                 _ => alternatives,
             };
-            if let Ok(reporting) = syn::parse2(report(&set, &mut Expr::clone)) {
+            let sink = local("sink");
+            let reporting = match returns {
+                Some(ty) => {
+                    quote!({ __vpart::allow(#sink, &::core::convert::identity::<#ty>(#expr))?; })
+                }
+                None => report(&set, &mut Expr::clone),
+            };
+            if let Ok(reporting) = syn::parse2(reporting) {
                 *expr = reporting;
             }
         }
     }
 }
 
-struct Returns;
+struct Returns<'a>(Option<&'a Type>);
 
-impl VisitMut for Returns {
+impl VisitMut for Returns<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
             Expr::Closure(_) => {}
-            Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => report_tails(value),
+            Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => report_tails(value, self.0),
             _ => visit_mut::visit_expr_mut(self, expr),
         }
     }
