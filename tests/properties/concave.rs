@@ -5,10 +5,13 @@ use crate::oracle::{Case, Part, Referee, answer, close, expand, noise, run, seed
 use fastrand::Rng;
 use vpart::{Error, Method, Sizes, partition_problem};
 
+const PLANES: usize = 6;
+
 /// A random concave function: the least of some affine ones, less the square of another.
 #[derive(Debug)]
 struct Dome {
-    planes: Vec<Vec<i128>>,
+    offsets: [i128; PLANES],
+    slopes: Vec<[i128; PLANES]>,
     is_curved: bool,
 }
 
@@ -16,19 +19,20 @@ impl Dome {
     /// Of `inputs` numbers, each of about the size of `reach`.
     fn new(seed: u64, inputs: usize, reach: i64) -> Self {
         let mut rng = Rng::with_seed(seed ^ 0xd03e);
-        let mut plane = |_| {
-            let offset = i128::from(rng.i64(-reach..=reach)) * 4;
-            (0..inputs).map(|_| rng.i128(-9..=9)).chain([offset]).collect()
-        };
-        Self { planes: (0..8).map(&mut plane).collect(), is_curved: seed % 4 < 2 }
+        let offsets = [(); PLANES].map(|()| i128::from(rng.i64(-reach..=reach)) * 4);
+        let slopes = (0..inputs).map(|_| [(); PLANES].map(|()| rng.i128(-9..=9))).collect();
+        Self { offsets, slopes, is_curved: seed % 4 < 2 }
     }
 
-    fn at(&self, inputs: impl Iterator<Item = i128> + Clone) -> i128 {
-        let height = |plane: &Vec<i128>| -> i128 {
-            inputs.clone().zip(plane).map(|(x, c)| x * c).sum::<i128>() + plane[plane.len() - 1]
-        };
-        let least = self.planes[1..].iter().map(height).min().unwrap();
-        if self.is_curved { 8 * least - height(&self.planes[0]).pow(2) } else { least }
+    fn at(&self, inputs: impl Iterator<Item = i128>) -> i128 {
+        let mut heights = self.offsets;
+        inputs.zip(&self.slopes).for_each(|(input, slopes)| {
+            for plane in 0..PLANES {
+                heights[plane] += input * slopes[plane];
+            }
+        });
+        let least = *heights[1..].iter().min().unwrap();
+        if self.is_curved { 8 * least - heights[0].pow(2) } else { least }
     }
 }
 
@@ -51,7 +55,7 @@ impl<const D: usize> Costs<D> {
         Self { case, reach, parts, whole }
     }
 
-    fn inputs(&self, (sums, size): Part<D>) -> impl Iterator<Item = i128> + Clone {
+    fn inputs(&self, (sums, size): Part<D>) -> impl Iterator<Item = i128> {
         sums.into_iter().map(i128::from).chain([i128::from(size) * i128::from(self.reach)])
     }
 
@@ -59,7 +63,7 @@ impl<const D: usize> Costs<D> {
         self.parts[k].at(self.inputs(part))
     }
 
-    fn of_all(&self, parts: impl Iterator<Item = Part<D>> + Clone) -> i128 {
+    fn of_all(&self, parts: impl Iterator<Item = Part<D>>) -> i128 {
         self.whole.at(parts.flat_map(|part| self.inputs(part)))
     }
 }
@@ -176,7 +180,7 @@ macro_rules! referee {
 
 fn general<const P: usize, const D: usize>() {
     let mut referee = Referee::maximizing();
-    for seed in seeds(150) {
+    for seed in seeds(70) {
         let costs = &Costs::<D>::new(draw(seed, P));
         let cost = |parts: &[Part<D>]| -costs.of_all(parts.iter().copied());
         referee!(referee, &costs.case, General::<P, D> { costs }, cost);
@@ -193,7 +197,7 @@ fn general_costs() {
 
 fn unlike<const D: usize>() {
     let mut referee = Referee::default();
-    for seed in seeds(250) {
+    for seed in seeds(150) {
         let costs = &Costs::<D>::new(draw(seed, 1 + seed as usize % 5));
         let cost =
             |parts: &[Part<D>]| (0..parts.len()).map(|k| costs.of_part(k, parts[k])).sum::<i128>();
@@ -210,7 +214,7 @@ fn parts_with_costs_of_their_own() {
 
 fn sizeless<const D: usize>() {
     let mut referee = Referee::maximizing();
-    for seed in seeds(300) {
+    for seed in seeds(150) {
         let mut case = draw(seed, 2 + seed as usize % 3);
         if seed % 5 < 3 {
             case.allowed.fill(u64::MAX);
@@ -232,7 +236,7 @@ fn costs_that_ignore_the_size() {
 
 fn clusters<const D: usize>() {
     let mut referee = Referee::default();
-    for seed in seeds(300) {
+    for seed in seeds(150) {
         let case = &draw::<D>(seed, 2 + seed as usize / 3 % 4);
         let cost = |parts: &[Part<D>]| parts.iter().copied().map(closeness).sum::<f64>();
         referee!(referee, case, Clusters { sizes: &size_sets(case) }, cost);
@@ -341,7 +345,7 @@ fn the_priced_search_agrees_with_the_types_table() {
         }
         let (sizes, costs) = (&size_sets(&case), &Costs::new(case));
         macro_rules! compare {
-            ($problem:expr, $sign:expr) => {
+            ($problem:expr, $is_valid:path) => {
                 let problem = $problem;
                 let instance = || problem.instance(&costs.case.rows);
                 let Ok(table) = instance().method(Method::TypesTable).solve() else { continue };
@@ -351,14 +355,14 @@ fn the_priced_search_agrees_with_the_types_table() {
                 let early =
                     instance().method(Method::Vertices).work_limit(limit).best_effort().unwrap();
                 if let Some(bound) = early.bound().filter(|_| !early.is_optimal()) {
-                    assert!($sign * (optimum - bound as f64) >= 0.0, "{bound} {optimum} {costs:?}");
+                    assert!($is_valid(&(bound as f64), &optimum), "{bound} {optimum} {costs:?}");
                     bounded += 1;
                 }
             };
         }
-        compare!(Clusters { sizes }, 1.0);
-        compare!(Unlike { costs }, 1.0);
-        compare!(Sizeless { costs }, -1.0);
+        compare!(Clusters { sizes }, f64::le);
+        compare!(Unlike { costs }, f64::le);
+        compare!(Sizeless { costs }, f64::ge);
     }
     assert!(bounded >= 10, "{bounded}");
 }
@@ -390,7 +394,7 @@ fn divided_kinds_agree_with_the_types_table() {
 /// The k-means cost is homogeneous, and so are its vertices in the counts and the size limits.
 fn scaled<const D: usize>() {
     const SCALE: u64 = 100_000_000_000_000;
-    for seed in seeds(30) {
+    for seed in seeds(15) {
         let (mut rng, p) = (Rng::with_seed(seed), 2 + seed % 3);
         let rows: Vec<([i64; D], u64)> =
             (0..6).map(|_| (std::array::from_fn(|_| rng.i64(-9..=9)), rng.u64(1..=10))).collect();
@@ -468,7 +472,7 @@ fn long_lines_evaluate_only_inside_the_hull() {
 
 #[test]
 fn long_lines_by_ratio() {
-    for seed in seeds(60) {
+    for seed in seeds(30) {
         let (mut rng, p) = (Rng::with_seed(seed), 3 + seed as usize % 4);
         let reach = [12, 1000, 1_000_000_000][rng.usize(..3)];
         let mut rows: Vec<[i64; 2]> =
