@@ -15,9 +15,10 @@ partition_problem! {
     struct Steep {
         parts: 2,
         types: 1,
+        params: { bits: u32 },
         separability: complete,
         curvature: convex,
-        minimize: |x, k| -> i128 { i128::from(x - 20 * k as i64 - 20).pow(2) << 113 },
+        minimize: |x, k| -> i128 { i128::from(x - 20 * k as i64 - 20).pow(2) << self.bits },
     }
 
     struct Drifting<'a> {
@@ -90,10 +91,12 @@ fn the_extremes_that_fit_are_solved() {
 #[test]
 fn an_optimum_near_the_end_of_i128_is_exact_or_left_to_another_engine() {
     let mut solved = 0;
-    for heads in (60..=110).step_by(2) {
-        let optimum = (2 * i128::from(heads / 2 - 30).pow(2)) << 113;
+    for (heads, bits) in
+        (60..=110).step_by(2).flat_map(|heads| (106..=115).map(move |bits| (heads, bits)))
+    {
+        let optimum = (2 * i128::from(heads / 2 - 30).pow(2)) << bits;
         for method in [Method::ConvexFlow, Method::Augmentation] {
-            match Steep.instance([heads]).method(method).solve() {
+            match (Steep { bits }).instance([heads]).method(method).solve() {
                 Ok(best) => {
                     assert_eq!(best.cost(), optimum, "{method}, {heads}");
                     solved += 1;

@@ -27,7 +27,7 @@ fn counted_rows_keep_their_order_and_are_never_expanded() {
     let per_row: Vec<u64> =
         (0..4).map(|row| best.counts().iter().map(|part| part[row]).sum()).collect();
     assert_eq!(per_row, [1_000_000_000_001, 0, 1, 2]);
-    let wards = Wards { wards: 2 }.solve(&[4, 2]).unwrap();
+    let wards = Wards { wards: 2 }.solve([4, 2]).unwrap();
     assert_eq!(format!("{:?}", wards.groups(&['n', 'd'])), "[['n', 'n', 'd'], ['n', 'n', 'd']]");
 }
 
@@ -50,7 +50,7 @@ fn display_is_a_table() {
 fn the_plan_names_the_engine_that_runs() {
     let (narrow, wide) = (values(40, 30), values(9, 1 << 40));
     let clustered: Vec<i64> =
-        values(24, 4).iter().zip(0..).map(|(value, j)| value + (j / 21 << 40) * j).collect();
+        values(24, 4).iter().zip(0..).map(|(value, j)| value + ((j / 21) << 40) * j).collect();
     let close: Vec<i64> = narrow.iter().take(20).map(|value| value + (1 << 40)).collect();
     for (loads, method) in [
         (narrow, Method::DenseTable),

@@ -37,7 +37,7 @@ fn compound_assignments() {
     checked! {
         [7, 2] => 9, [MAX, 1] => Overflow, |[mut a, b]| { a += b; a };
         [7, 2] => 5, [MIN, 1] => Overflow, |mut x| { x[0] -= x[1]; x.a };
-        [7, 2] => 14, [MAX, 2] => Overflow, |[mut a, b]| { *(&mut a) *= &b; a };
+        [7, 2] => 14, [MAX, 2] => Overflow, |[mut a, b]| { let alias = &mut a; *alias *= &b; a };
         [7, 2] => 3, [7, 0] => Undefined, |[mut a, b]| { a /= b; a };
         [7, 2] => 1, [7, 0] => Undefined, |[mut a, b]| { a %= b; a };
         [7, 2] => 28, [1, 63] => Overflow, |[mut a, b]| { a <<= b; a };

@@ -18,7 +18,7 @@ impl Mul<Thirds> for i64 {
     type Output = Self;
 
     fn mul(self, _: Thirds) -> Self {
-        self / 3
+        self.div_euclid(3)
     }
 }
 
@@ -26,7 +26,7 @@ impl Sub<i64> for Thirds {
     type Output = i64;
 
     fn sub(self, other: i64) -> i64 {
-        other % 3
+        other.rem_euclid(3)
     }
 }
 

@@ -104,7 +104,7 @@ partition_problem! {
 /// The rows' magnitudes send these through `f32` lanes, `f64` lanes and checked integers.
 fn formulas<const N: usize>() {
     let (mut sum, mut worst) = (Referee::default(), Referee::maximizing());
-    for seed in seeds(80) {
+    for seed in seeds(200) {
         let (case, weight) =
             (&Case::with_agents(seed, 2, N), [noise(seed, &[]) << (seed % 4 * 8), 5]);
         let rows = &<[_; N]>::try_from(&case.rows[..]).unwrap();

@@ -1,4 +1,4 @@
-//! The engines behind [vpart](https://docs.rs/vpart). Depend on `vpart`, not on this crate: only
+//! The engines behind the `vpart` crate. Depend on `vpart`, not on this crate: only
 //! what `vpart` re-exports is a stable API.
 
 #![no_std]

@@ -62,7 +62,7 @@ pub fn is_punct(token: Option<&TokenTree>, character: char) -> bool {
 }
 
 pub fn starts_with_path_separator(tokens: &[TokenTree]) -> bool {
-    let joint = |token| matches!(token, &TokenTree::Punct(ref p) if p.spacing() == proc_macro2::Spacing::Joint);
+    let joint = |token: &TokenTree| matches!(token, TokenTree::Punct(p) if p.spacing() == proc_macro2::Spacing::Joint);
     is_punct(tokens.first(), ':') && joint(&tokens[0]) && is_punct(tokens.get(1), ':')
 }
 

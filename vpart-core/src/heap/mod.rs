@@ -72,7 +72,8 @@ impl<Pr: Problem<D>, const D: usize> Input<Pr, D> for Rows<D> {
             assignment,
             counts,
             sums: sums.as_chunks().0.to_vec(),
-            sizes: sizes.into_iter().collect(),
+            sizes,
+            names: alloc::vec::Vec::new(),
         };
         Ok(Solution { cost, bound, optimal, method, names: Pr::SHAPE.names, storage })
     }

@@ -75,9 +75,12 @@ impl SizeSets {
         self.set(part).contains(size)
     }
 
-    /// Whether every set is one interval.
+    /// Whether each part may have every size from its `least` to its `most`. Those can lie in a gap.
     pub fn are_intervals(&self) -> bool {
-        self.sets.iter().all(|set| set.ranges().len() == 1)
+        self.rules
+            .iter()
+            .enumerate()
+            .all(|(k, rule)| self.set(k).ranges() == [(rule.least, rule.most)])
     }
 
     /// The parts, grouped so that those of a group are interchangeable.

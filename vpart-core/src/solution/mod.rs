@@ -55,8 +55,8 @@ impl<C: Cost, const D: usize, S: Storage<D>> Solution<C, D, S> {
     ///
     /// With `f64` the proof is about the computed terms, and engines add them in different orders.
     /// A rival can thus be better by at most the rounding of that sum: the number of terms, times
-    /// `f64::EPSILON`, times the sum of their magnitudes. [`Method::Pricing`] proves by bounds,
-    /// which fall just short of a tie, and allows a further 10⁻¹¹ of the cost.
+    /// `f64::EPSILON`, times the sum of their magnitudes. The engines that prove by
+    /// bounds, which fall just short of a tie, allow a further 10⁻¹⁰ of the cost at most.
     pub fn is_optimal(&self) -> bool {
         self.optimal
     }

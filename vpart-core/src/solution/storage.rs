@@ -38,7 +38,7 @@ pub trait Storage<const D: usize> {
 }
 
 /// A partition of any size. The type exists without `alloc` only to be a default parameter.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Heap<const D: usize> {
     #[cfg(feature = "alloc")]
     pub(crate) assignment: Vec<usize>,
@@ -47,38 +47,17 @@ pub struct Heap<const D: usize> {
     #[cfg(feature = "alloc")]
     pub(crate) sums: Vec<[i64; D]>,
     #[cfg(feature = "alloc")]
-    pub(crate) sizes: Margins,
-}
-
-/// What a table shows around the sums: the size of each part, and the names of the attributes if
-/// the solution owns them. A solve collects it from the sizes.
-#[cfg(feature = "alloc")]
-#[derive(Clone, Debug)]
-pub(crate) struct Margins {
-    pub sizes: Vec<u64>,
-    pub names: Vec<String>,
+    pub(crate) sizes: Vec<u64>,
+    /// Of the attributes, in a solution that was read back.
+    #[cfg(feature = "alloc")]
+    pub(crate) names: Vec<String>,
 }
 
 #[cfg(feature = "alloc")]
-impl FromIterator<u64> for Margins {
-    fn from_iter<I: IntoIterator<Item = u64>>(sizes: I) -> Self {
-        Self { sizes: sizes.into_iter().collect(), names: Vec::new() }
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl PartialEq for Margins {
+impl<const D: usize> PartialEq for Heap<D> {
     fn eq(&self, other: &Self) -> bool {
-        self.sizes == other.sizes
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl core::ops::Deref for Margins {
-    type Target = [u64];
-
-    fn deref(&self) -> &[u64] {
-        &self.sizes
+        (&self.assignment, &self.counts, &self.sums, &self.sizes)
+            == (&other.assignment, &other.counts, &other.sums, &other.sizes)
     }
 }
 
@@ -119,7 +98,7 @@ impl<const D: usize> Storage<D> for Heap<D> {
     }
 
     fn stored_name(&self, attribute: usize) -> Option<&str> {
-        self.sizes.names.get(attribute).map(String::as_str)
+        self.names.get(attribute).map(String::as_str)
     }
 }
 

@@ -75,7 +75,7 @@ impl<C: Cost, const D: usize, S: Storage<D>> Serialize for Solution<C, D, S> {
 #[cfg(feature = "alloc")]
 impl<'de, C: Cost, const D: usize> Deserialize<'de> for Solution<C, D> {
     fn deserialize<De: Deserializer<'de>>(deserializer: De) -> Result<Self, De::Error> {
-        use super::storage::{Heap, Margins};
+        use super::storage::Heap;
         use alloc::{string::String, vec, vec::Vec};
         use core::mem::take;
 
@@ -86,7 +86,8 @@ impl<'de, C: Cost, const D: usize> Deserialize<'de> for Solution<C, D> {
             assignment: take(&mut form.assignment),
             counts: take(&mut form.counts),
             sums: form.sums.iter().map(|sums| sums.0).collect(),
-            sizes: Margins { sizes: take(&mut form.sizes), names: take(&mut form.names) },
+            sizes: take(&mut form.sizes),
+            names: take(&mut form.names),
         };
         form.validate(storage, names, &mut vec![0; parts])
     }

@@ -10,7 +10,7 @@ mod pieces;
 mod pool;
 
 #[cfg(feature = "alloc")]
-pub(crate) use pieces::{Claim, Winner, best_piece, for_each_piece};
+pub(crate) use pieces::{Winner, best_piece, for_each_piece};
 
 /// Work that evaluates a problem, and can do so from several threads only if that is `Sync`.
 pub trait Sharing<Pr: ?Sized> {

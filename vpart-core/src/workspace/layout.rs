@@ -115,10 +115,8 @@ impl<const P: usize, const D: usize> Layout<P, D> {
         for (k, part) in self.parts[..P - 1].iter().enumerate() {
             sizes[k] = part.size.of(index) as i64;
             sizes[P - 1] -= sizes[k];
-            for i in 0..D {
-                sums[k][i] = self.shift[i]
-                    .wrapping_mul(sizes[k])
-                    .wrapping_add_unsigned(part.sums[i].of(index));
+            for (i, (shift, digit)) in self.shift.iter().zip(&part.sums).enumerate() {
+                sums[k][i] = shift.wrapping_mul(sizes[k]).wrapping_add_unsigned(digit.of(index));
                 sums[P - 1][i] = sums[P - 1][i].wrapping_sub(sums[k][i]);
             }
         }

@@ -6,8 +6,8 @@
 mod assertions;
 mod body;
 mod checked;
-mod formula;
 mod constants;
+mod formula;
 mod macro_calls;
 mod methods;
 mod problem;

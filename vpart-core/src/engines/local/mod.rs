@@ -25,13 +25,15 @@ const HOTTEST_RATE: f64 = 0.1;
 /// How far one decision moves the temperature.
 const ADAPTATION: f64 = 0.02;
 
+type BrokenLinks<'a> = dyn Fn(&[Share]) -> usize + 'a;
+
 pub(crate) struct LocalSearch<'a, Pr: Problem<D>, const D: usize, Z> {
     pub model: &'a Model<'a, Pr, D>,
     pub rows: &'a [[i64; D]],
     pub sizes: &'a Z,
     pub slots: Slots<'a>,
     /// How many further rules a partition breaks, if there are any.
-    pub broken_links: Option<&'a dyn Fn(&[Share]) -> usize>,
+    pub broken_links: Option<&'a BrokenLinks<'a>>,
     pub rng: Rng,
 }
 

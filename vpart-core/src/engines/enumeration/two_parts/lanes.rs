@@ -152,7 +152,7 @@ impl<L: Exact, const D: usize> Block<L, D> {
             let members = self.members[first as usize % BLOCK];
             let place = members % SUBSETS as u64;
             *best =
-                Some((lowest[0].whole(), members - place | u64::from(BY_SIZE.0[place as usize])));
+                Some((lowest[0].whole(), (members - place) | u64::from(BY_SIZE.0[place as usize])));
         }
         Ok(meter.spend((BLOCK * D / 2) as u64)?)
     }

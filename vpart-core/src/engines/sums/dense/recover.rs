@@ -77,7 +77,10 @@ fn meet(
         let clamp = |offset: i64| offset.clamp(0, line.len() as i64) as usize;
         let meets = |&offset: &usize| second.has_bit(start + index as usize - offset);
         Ok(match line.offsets(clamp(index - width + 1)..clamp(index + 1)).find(meets) {
-            Some(offset) => ControlFlow::Break(line.coordinates(offset, &mut reached)),
+            Some(offset) => {
+                line.coordinates(offset, &mut reached);
+                ControlFlow::Break(())
+            }
             None => ControlFlow::Continue(()),
         })
     })?;
