@@ -5,6 +5,7 @@ mod reach;
 mod size_sets;
 mod size_sums;
 
+pub(crate) use reach::Reach;
 pub(crate) use size_sets::SizeSets;
 
 use crate::engines::enumeration;

@@ -11,22 +11,23 @@ pub(crate) struct Reach {
 
 impl Presolved {
     pub fn reach(&self, attribute: usize) -> Reach {
-        let mut steps: Vec<_> = self
-            .column(attribute)
-            .zip(&self.counts)
-            .map(|(value, &count)| (value, count, 0))
-            .collect();
+        Reach::of(self.column(attribute).zip(self.counts.iter().copied()))
+    }
+}
+
+impl Reach {
+    /// Of values with their counts.
+    pub fn of(values: impl Iterator<Item = (i64, u64)>) -> Self {
+        let mut steps: Vec<_> = values.map(|(value, count)| (value, count, 0)).collect();
         steps.sort_unstable_by_key(|step| step.0);
         let (mut agents, mut sum) = (0, 0_i64);
         for (value, count, running) in &mut steps {
             (agents, sum) = (agents + *count, sum + *value * *count as i64);
             (*count, *running) = (agents, sum);
         }
-        Reach { steps }
+        Self { steps }
     }
-}
 
-impl Reach {
     /// The sum of the `agents` smallest values.
     fn smallest(&self, agents: u64) -> i64 {
         let step = self.steps.get(self.steps.partition_point(|step| step.1 < agents));

@@ -1,11 +1,12 @@
 //! Section 4: a concave cost is least at a vertex of the polytope of the parts' sizes and sums, so
 //! only partitions that hyperplanes cut out need to be tried.
 //!
-//! The cost is evaluated only inside the convex hull of what a part can hold, because nothing is
-//! promised about it elsewhere.
+//! The cost is evaluated only inside the convex hull of what a part can hold, except by `cells`.
 
+mod cells;
 mod dealer;
 mod descent;
+mod floor;
 mod load;
 mod restarts;
 mod route;

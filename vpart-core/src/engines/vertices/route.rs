@@ -2,7 +2,7 @@
 
 use super::runs::{self, Axis, Walk};
 use super::shapes::{binding_sizes, sizes_matter};
-use super::{search, subset};
+use super::{cells, search, subset};
 use crate::plan::Estimate;
 use crate::presolve::Presolved;
 
@@ -22,7 +22,7 @@ pub(super) fn choose(input: &Presolved) -> (Route, Estimate) {
         let (walk, estimate) = runs::estimate(input, axis);
         (Route::Runs(axis, walk), estimate)
     } else if input.parts() == 2 {
-        (Route::TwoParts, sweep_estimate(input, 0))
+        (Route::TwoParts, subset_estimate(input, 0))
     } else {
         (Route::Search, search::estimate(input))
     };
@@ -37,7 +37,20 @@ pub(super) fn dimension(input: &Presolved) -> usize {
     input.attributes + usize::from(sizes_matter(input))
 }
 
-/// For one search of the subsets of all kinds, with `extra` more coordinates.
+/// For the best subset of all kinds by the quicker way, with `extra` more coordinates.
+pub(super) fn subset_estimate(input: &Presolved, extra: usize) -> Estimate {
+    let sweep = sweep_estimate(input, extra);
+    Estimate { steps: cells_estimate(input, sweep.steps).unwrap_or(sweep.steps), ..sweep }
+}
+
+/// The work of the cells on all kinds, if they are to be tried before a `sweep`.
+pub(super) fn cells_estimate(input: &Presolved, sweep: f64) -> Option<f64> {
+    let spans = input.sizes.rules.iter().map(|rule| rule.most - rule.least + 1);
+    let sizes = if sizes_matter(input) { spans.max().unwrap_or(1) } else { 1 };
+    cells::estimate(input.counts.len(), input.attributes, sizes, sweep)
+}
+
+/// For one sweep of all kinds, with `extra` more coordinates.
 pub(super) fn sweep_estimate(input: &Presolved, extra: usize) -> Estimate {
     let divisible = match binding_sizes(input).is_empty() {
         true => 0,

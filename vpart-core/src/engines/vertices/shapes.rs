@@ -55,6 +55,11 @@ impl Ranges {
         Self(reaching.map(|&(low, high)| (low.saturating_sub(size), high - size)).collect())
     }
 
+    pub fn up_to(&self, most: u64) -> Self {
+        let starting = self.0.iter().filter(|range| range.0 <= most);
+        Self(starting.map(|&(low, high)| (low, high.min(most))).collect())
+    }
+
     /// The members of `set` that leave one of these from `total`.
     fn completed_by(&self, set: &[(u64, u64)], total: u64) -> Self {
         let mut common = Vec::new();

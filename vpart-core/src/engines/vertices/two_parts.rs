@@ -1,9 +1,11 @@
 //! Two parts: the first is the best subset of all agents, and the second is the rest.
 
-use super::load::{Load, with_part};
+use super::load::{Load, loss, with_part};
+use super::route::{cells_estimate, sweep_estimate};
 use super::shapes::{Shapes, sizes_matter};
 use super::splits::Sides;
 use super::subset::Pool;
+use super::{cells, floor};
 use crate::error::Error;
 use crate::heap::{Run, Share};
 use crate::model::Model;
@@ -28,20 +30,43 @@ pub(super) fn solve<Pr: Problem<D>, const D: usize>(
     };
     let sums = core::array::from_fn(|i| input.total(i));
     let everyone = Load { sums, size: input.agents as i64, price: 0 };
-    let (mut best, mut record, mut state) = (run.best.cost(), None, model.empty_state());
+    let mut state = model.empty_state();
+    let mut cost_with = |first: &Load<D>| {
+        let second = everyone - *first;
+        if const { Pr::SHAPE.is_separable() } {
+            return with_part(model, model.part_cost(0, &first.sums, first.size)?, 1, &second);
+        }
+        state.sums.as_mut().copy_from_slice(&[first.sums, second.sums]);
+        state.sizes.as_mut().copy_from_slice(&[first.size, second.size]);
+        model.cost(&state)
+    };
+
+    let sweep = sweep_estimate(input, 0).steps;
+    if const { D <= cells::MOST_ATTRIBUTES }
+        && let Some(likely) = cells_estimate(input, sweep)
+    {
+        // Of twins, the first may as well be the smaller.
+        let most = if shapes.classes.len() == 1 { input.agents / 2 } else { input.agents };
+        let pool = Pool { sizes: &pool.sizes.up_to(most), ..pool };
+        let loss_with = |first: &Load<D>| Ok(loss(&Pr::SHAPE, cost_with(first)?));
+        let steps = cells::allowance(likely, sweep);
+        if let Some(found) = pool.search_cells(0.0, steps, &mut run.meter, loss_with)? {
+            run.offer(model, input, &split(&input.counts, &found.amounts), Method::Vertices)?;
+            let floor = found.floor - f64::EPSILON * found.floor.abs();
+            floor::report(&Pr::SHAPE, floor, run);
+            if floor::closes(&Pr::SHAPE, floor, run) {
+                return Ok(());
+            }
+        }
+    }
+
+    let (mut best, mut record) = (run.best.cost(), None);
     let outcome = pool.search(
         &mut run.meter,
         &mut record,
         #[inline(always)]
         |first| {
-            let second = everyone - *first;
-            let cost = if const { Pr::SHAPE.is_separable() } {
-                with_part(model, model.part_cost(0, &first.sums, first.size)?, 1, &second)?
-            } else {
-                state.sums.as_mut().copy_from_slice(&[first.sums, second.sums]);
-                state.sizes.as_mut().copy_from_slice(&[first.size, second.size]);
-                model.cost(&state)?
-            };
+            let cost = cost_with(first)?;
             let is_record = Model::<Pr, D>::improves(cost, best);
             if is_record {
                 best = Some(cost);

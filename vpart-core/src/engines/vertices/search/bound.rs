@@ -3,11 +3,13 @@
 //! a bound. The price is one more attribute, so the two-part sweep finds each minimum.
 
 use super::node::Node;
-use crate::cost::{Cost, Wide};
-use crate::engines::vertices::load::{Load, is_integer, loss, part_loss};
+use crate::engines::vertices::cells;
+use crate::engines::vertices::floor;
+use crate::engines::vertices::load::{Load, part_loss};
+use crate::engines::vertices::route::{cells_estimate, dimension, sweep_estimate};
 use crate::engines::vertices::shapes::{Shapes, sizes_matter};
 use crate::engines::vertices::splits::Sides;
-use crate::engines::vertices::subset::Pool;
+use crate::engines::vertices::subset::{self, Pool};
 use crate::error::Error;
 use crate::heap::Run;
 use crate::meter::Meter;
@@ -17,10 +19,6 @@ use crate::problem::Problem;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::iter::once;
-
-/// With a real cost, a bound this close to the best partition, relative to its cost, proves it.
-const TOLERANCE: f64 = 1e-10;
 
 /// The largest price in ticks, which keeps the sweep in 64 bits for small attributes, and the
 /// largest total.
@@ -30,7 +28,7 @@ const MOST_TOTAL_TICKS: f64 = (1_u64 << 61) as f64;
 /// A part's cheapest load.
 pub(super) struct Column {
     pub amounts: Vec<u64>,
-    /// Its loss less its price.
+    /// No load has a lower loss less price. After a sweep, it is that of this one.
     pub reduced: f64,
 }
 
@@ -80,17 +78,41 @@ impl<'a, Pr: Problem<D>, const D: usize> Bound<'a, Pr, D> {
     ) -> Result<Option<Column>, Error> {
         let counts = &self.input.counts;
         let base = own.iter().fold(Load::EMPTY, |load, &j| load + self.units[j].times(counts[j]));
-        let dearer = Load { price: 1, ..Load::EMPTY };
-        let pool = Pool {
-            units: &once(dearer).chain(open.iter().map(|&j| self.units[j])).collect::<Vec<_>>(),
-            counts: &once(0).chain(open.iter().map(|&j| counts[j])).collect::<Vec<_>>(),
-            base,
-            sizes: &self.shapes.set(k).beyond(base.size as u64),
-            sizes_matter: sizes_matter(self.input),
-            sides: Sides::First,
+        let pool = |with: &[(Load<D>, u64)]| -> (Vec<_>, Vec<_>) {
+            with.iter().copied().chain(open.iter().map(|&j| (self.units[j], counts[j]))).unzip()
         };
+        let column = |taken: &[u64], reduced: f64| {
+            let mut amounts = vec![0; counts.len()];
+            own.iter().for_each(|&kind| amounts[kind] = counts[kind]);
+            open.iter().zip(taken).for_each(|(&kind, &agents)| amounts[kind] = agents);
+            Column { amounts, reduced }
+        };
+        let (sizes, sizes_matter) =
+            (&self.shapes.set(k).beyond(base.size as u64), sizes_matter(self.input));
+
+        let sweep = match open.len() == counts.len() {
+            true => sweep_estimate(self.input, 1).steps,
+            false => subset::estimate(open.len(), 0, dimension(self.input) + 1).steps,
+        };
+        if const { D <= cells::MOST_ATTRIBUTES }
+            && let Some(likely) = cells_estimate(self.input, sweep)
+        {
+            let (units, counts) = &pool(&[]);
+            let pool = Pool { units, counts, base, sizes, sizes_matter, sides: Sides::First };
+            let steps = cells::allowance(likely, sweep);
+            let found =
+                pool.search_cells(self.tick, steps, meter, |load| part_loss(self.model, k, load))?;
+            if sweep > meter.limits().patience()
+                || found.as_ref().is_none_or(|found| found.is_settled)
+            {
+                return Ok(found.map(|found| column(&found.amounts, found.floor)));
+            }
+        }
+
+        // A kind without agents, whose side tells the sweep which way the prices point.
+        let (units, counts) = &pool(&[(Load { price: 1, ..Load::EMPTY }, 0)]);
         let (mut least, mut record) = (f64::NAN, None);
-        pool.search(
+        Pool { units, counts, base, sizes, sizes_matter, sides: Sides::First }.search(
             meter,
             &mut record,
             #[inline(always)]
@@ -103,12 +125,7 @@ impl<'a, Pr: Problem<D>, const D: usize> Bound<'a, Pr, D> {
                 Ok(is_record)
             },
         )?;
-        Ok(record.map(|taken| {
-            let mut amounts = vec![0; counts.len()];
-            own.iter().for_each(|&kind| amounts[kind] = counts[kind]);
-            open.iter().zip(&taken[1..]).for_each(|(&kind, &agents)| amounts[kind] = agents);
-            Column { amounts, reduced: least }
-        }))
+        Ok(record.map(|taken| column(&taken[1..], least)))
     }
 
     /// The bound on the loss, less all that rounding can have added to it.
@@ -122,23 +139,12 @@ impl<'a, Pr: Problem<D>, const D: usize> Bound<'a, Pr, D> {
 
     /// Tells `run` the bound at the root.
     pub fn report(&self, columns: &[Rc<Column>], run: &mut Run<'_, Pr::Cost>) {
-        let (value, maximize) = (self.value(columns), Pr::SHAPE.maximize);
-        if value.is_finite() {
-            let cost = Wide::Real(if maximize { -value } else { value });
-            run.tighten(Pr::Cost::narrow(cost, !maximize));
-        }
+        floor::report(&Pr::SHAPE, self.value(columns), run);
     }
 
     /// Whether the bound leaves no room for a better partition than the best.
     pub fn closes(&self, columns: &[Rc<Column>], run: &Run<'_, Pr::Cost>) -> bool {
-        run.best.cost().is_some_and(|cost| {
-            let (best, value) = (loss(&Pr::SHAPE, cost), self.value(columns));
-            let room = match is_integer(cost) {
-                true => 0.999 - 2.0 * f64::EPSILON * best.abs(),
-                false => TOLERANCE * best.abs(),
-            };
-            best == f64::NEG_INFINITY || (best.is_finite() && best - value <= room)
-        })
+        floor::closes(&Pr::SHAPE, self.value(columns), run)
     }
 
     /// Brings the node's columns up to date, as far as it takes to see whether it can be dropped.

@@ -11,7 +11,7 @@ mod separators;
 mod settle;
 
 use super::restarts::Restarts;
-use super::route::{binomial, dimension, sweep_estimate};
+use super::route::{binomial, dimension, subset_estimate, sweep_estimate};
 use super::shapes::Shapes;
 use crate::error::Error;
 use crate::heap::Run;
@@ -45,7 +45,7 @@ pub(super) fn estimate(input: &Presolved) -> Estimate {
 /// The work if the bound is as strong as it mostly is, given that without it.
 pub(super) fn likely_steps(input: &Presolved, unbounded_steps: f64) -> f64 {
     match input.shape.is_separable() {
-        true => unbounded_steps.min(2.0 * PRICING_ROUNDS * sweep_estimate(input, 1).steps),
+        true => unbounded_steps.min(2.0 * PRICING_ROUNDS * subset_estimate(input, 1).steps),
         false => unbounded_steps,
     }
 }
@@ -60,7 +60,7 @@ pub(super) fn solve<Pr: Problem<D>, const D: usize>(
 ) -> Result<(), Error> {
     let (mut root, mut bound) = (Node::root(input, run.meter.limits())?, None);
     if const { Pr::SHAPE.is_separable() } {
-        let sweep = sweep_estimate(input, 1).steps;
+        let sweep = subset_estimate(input, 1).steps;
         if sweep <= run.meter.limits().patience() && PRICING_ROUNDS * sweep <= unbounded_steps {
             let mut priced = Bound::new(model, input, shapes);
             // The prices are fitted to the best partition, and a gap often means a better one.

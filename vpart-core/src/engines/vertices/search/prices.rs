@@ -10,7 +10,7 @@ use super::rivals::Rivals;
 use crate::engines::vertices::dealer::Dealer;
 use crate::engines::vertices::descent::Descent;
 use crate::engines::vertices::load::{Load, part_loss};
-use crate::engines::vertices::route::sweep_estimate;
+use crate::engines::vertices::route::subset_estimate;
 use crate::engines::vertices::shapes::Ranges;
 use crate::engines::vertices::two_parts::split;
 use crate::error::Error;
@@ -50,7 +50,7 @@ pub(super) fn raise<Pr: Problem<D>, const D: usize>(
         (Dealer::new(input, shapes, run.meter.rng()), FIRST_STRIDE, 0);
     let (mut best, mut best_value) = (None, f64::NEG_INFINITY);
     let everyone: Vec<usize> = (0..input.counts.len()).collect();
-    let sweeps = sweep_estimate(input, 1).steps * shapes.classes.len() as f64;
+    let sweeps = subset_estimate(input, 1).steps * shapes.classes.len() as f64;
     for _ in 0..MOST_SWEEPS {
         let (mut spent, mut last_find, mut has_news) = (0.0, 0.0, true);
         loop {
@@ -89,7 +89,7 @@ pub(super) fn raise<Pr: Problem<D>, const D: usize>(
         if idle == PATIENCE {
             (idle, stride) = (0, stride / 2.0);
         }
-        if stride < LAST_STRIDE {
+        if stride < LAST_STRIDE || value == f64::NEG_INFINITY {
             break;
         }
     }
