@@ -1,4 +1,4 @@
-//! The fixed-size solve of five against five, and two ways to write it by hand. Those neither check
+//! The fixed-size solve of five against five, and three ways to write it by hand. Those neither check
 //! for overflow nor verify their answer, and they use that both teams deviate alike.
 
 use crate::measure::{in_turns, report};
@@ -30,7 +30,21 @@ fn cost(weight: &[i64; 3], sums: [i64; 3], total: [i64; 3]) -> i64 {
     (0..3).map(|i| 2 * weight[i] * (2 * sums[i] - total[i]).abs()).sum()
 }
 
-/// One loop over the 126 splits, which are listed beforehand.
+/// One loop over the masks of the 126 splits, which are listed beforehand.
+fn masked_splits(weight: &[i64; 3], lobby: &Lobby, masks: &[u32]) -> (i64, u32) {
+    let total = lobby.iter().fold([0; 3], plus);
+    let mut best = (i64::MAX, 0);
+    for &mask in masks {
+        let members = (1..10).filter(|j| mask >> (j - 1) & 1 == 1).map(|j| &lobby[j]);
+        let cost = cost(weight, members.fold(lobby[0], plus), total);
+        if cost < best.0 {
+            best = (cost, mask);
+        }
+    }
+    best
+}
+
+/// The same with the members of each split listed.
 fn listed_splits(weight: &[i64; 3], lobby: &Lobby, splits: &[[usize; 4]]) -> (i64, [usize; 4]) {
     let total = lobby.iter().fold([0; 3], plus);
     let mut best = (i64::MAX, [0; 4]);
@@ -72,10 +86,11 @@ pub fn five_a_side() {
         (1..10).filter(|j| mask >> (j - 1) & 1 == 1).collect::<Vec<usize>>().try_into().ok()
     };
     let splits: Vec<[usize; 4]> = (0..512).filter_map(members).collect();
+    let masks: Vec<u32> = (0..512).filter(|&mask| members(mask).is_some()).collect();
     assert_eq!(splits.len(), 126);
 
     let over_lobbies = |solve: &dyn Fn(&Lobby) -> i64| lobbies.iter().map(solve).sum::<i64>();
-    let [ours, listed, nested] = in_turns(
+    let [ours, masked, listed, nested] = in_turns(
         200,
         [
             &|| {
@@ -83,15 +98,18 @@ pub fn five_a_side() {
                     black_box(&teams.solve(lobby)).as_ref().expect("it is feasible").cost()
                 })
             },
+            &|| over_lobbies(&|lobby| black_box(masked_splits(&teams.weight, lobby, &masks)).0),
             &|| over_lobbies(&|lobby| black_box(listed_splits(&teams.weight, lobby, &splits)).0),
             &|| over_lobbies(&|lobby| black_box(nested_loops(&teams.weight, lobby)).0),
         ],
     );
-    assert_eq!([ours.1, ours.1], [listed.1, nested.1]);
-    report("5 against 5, against a loop over the 126 splits", ours.0 / LOBBIES, listed.0 / LOBBIES);
-    report(
-        "5 against 5, against nested loops with partial sums",
-        ours.0 / LOBBIES,
-        nested.0 / LOBBIES,
-    );
+    let rivals = [
+        ("a loop over 126 masks", masked),
+        ("a loop over 126 lists", listed),
+        ("nested loops with partial sums", nested),
+    ];
+    for (name, (time, costs)) in rivals {
+        assert_eq!(ours.1, costs);
+        report(&format!("5 against 5, against {name}"), ours.0 / LOBBIES, time / LOBBIES);
+    }
 }

@@ -106,10 +106,10 @@ pub struct Answer {
     #[serde(flatten)]
     partition: Partition,
     cost: Box<RawValue>,
-    optimal: bool,
+    pub optimal: bool,
     bound: Box<RawValue>,
     method: String,
-    seconds: f64,
+    pub seconds: f64,
 }
 
 #[derive(Serialize)]

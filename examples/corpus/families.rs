@@ -143,7 +143,7 @@ partition_problem! {
 macro_rules! answer {
     ($instance:expr, $limit:expr, |$best:ident| $partition:expr) => {{
         let started = Instant::now();
-        let $best = $instance.time_limit($limit).best_effort()?;
+        let $best = with_settings!($instance, $limit).best_effort()?;
         Answer::new(
             started,
             ($best.cost(), $best.bound(), $best.is_optimal()),

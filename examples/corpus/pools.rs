@@ -75,7 +75,7 @@ pub fn pools(case: &Case, limit: Duration) -> Result<Answer, Failure> {
     let counts = [&people[..], &[tubes]].concat();
 
     let started = Instant::now();
-    let best = problem.instance(&counts[..]).time_limit(limit).best_effort()?;
+    let best = with_settings!(problem.instance(&counts[..]), limit).best_effort()?;
     Answer::new(started, (best.cost(), best.bound(), best.is_optimal()), best.method(), || {
         let mut held = vec![vec![0; TYPES]; case.parts];
         for (k, part) in best.counts().iter().enumerate() {

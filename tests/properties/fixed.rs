@@ -140,5 +140,6 @@ fn formulas<const N: usize>() {
 #[test]
 fn formulas_on_vectors() {
     formulas::<6>();
-    formulas::<11>();
+    formulas::<12>();
+    formulas::<13>();
 }

@@ -168,6 +168,18 @@ impl<'a> Meter<'a> {
         move || Meter { started, ..Meter::new(limits) }
     }
 
+    /// Memory that is written at once and in portions, since the first touch of a page is slow.
+    pub fn filled<T: Copy>(&mut self, len: usize, value: T) -> Result<alloc::vec::Vec<T>, Limit> {
+        let mut items = alloc::vec::Vec::new();
+        self.limits.reserve(&mut items, len)?;
+        while items.len() < len {
+            let more = (len - items.len()).min(1 << 14);
+            self.spend((more * size_of::<T>() / 4) as u64)?;
+            items.resize(items.len() + more, value);
+        }
+        Ok(items)
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }

@@ -5,12 +5,14 @@
 //! falls at the same point.
 
 #[cfg(feature = "alloc")]
+mod lanes;
+#[cfg(feature = "alloc")]
 mod pieces;
 #[cfg(feature = "rayon")]
 mod pool;
 
 #[cfg(feature = "alloc")]
-pub(crate) use pieces::{Winner, best_piece, for_each_piece};
+pub(crate) use pieces::{Winner, best_piece, for_each_piece, map_pieces};
 
 /// Work that evaluates a problem, and can do so from several threads only if that is `Sync`.
 pub trait Sharing<Pr: ?Sized> {

@@ -1,4 +1,4 @@
-//! The oracle of one declaration. With the scan, it is all that is compiled for each.
+//! The oracle of one declaration. With the scan and its walk, it is all that is compiled for each.
 
 use super::amount::Amount;
 use super::oracle::{Keep, Oracle, Quote};
@@ -17,6 +17,8 @@ pub(super) struct Closures<'a, 'm, 'r, Pr: Problem<D>, const D: usize> {
     pub input: &'a Presolved,
     pub run: &'a mut Run<'r, Pr::Cost>,
     pub spent: u64,
+    /// The estimate for a scan of every class.
+    pub scan_steps: f64,
 }
 
 /// The work that the cost and the spend of one load stand for.

@@ -26,6 +26,7 @@ mod setup;
 mod simplex;
 mod tally;
 mod tree;
+mod walk;
 
 use crate::cost::Cost;
 use crate::error::Error;
@@ -61,5 +62,8 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
 ) -> Result<(), Error> {
     let limit = model.spend_limit()?.widen();
     let setup = Setup::new(input, Arithmetic::of::<Pr::Cost>(), limit, run.meter.limits())?;
-    search::solve(&setup, &mut Closures { model, input, run, spent: 0 })
+    search::solve(
+        &setup,
+        &mut Closures { model, input, run, spent: 0, scan_steps: setup.effort.scan },
+    )
 }

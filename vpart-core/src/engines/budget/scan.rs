@@ -1,48 +1,39 @@
 //! Visits every admissible load of a part. The closures are black boxes, so every bound of this
 //! engine rests on such a visit.
+//!
+//! Deep branches are gathered in batches, which threads can share. What they find is reported
+//! afterwards and in order, so that nothing depends on the threads.
 
 use super::amount::Amount;
-use super::closures::{Closures, steps_per_quote};
-use super::load::shift;
+use super::catalogue::lower;
+use super::closures::Closures;
 use super::oracle::{Keep, Oracle, Sighting};
 use super::prices::Prices;
-use crate::cost::Cost;
+use super::walk::{Appraisal, Branch, Kind, Listener, Walk, steps_per_visit};
 use crate::error::Error;
-use crate::model::Model;
+use crate::meter::Meter;
 use crate::problem::Problem;
+use crate::threads::map_pieces;
 use alloc::vec;
 use alloc::vec::Vec;
 
-/// The walk recurses once for each kind in a load, and must stay well within a thread's stack.
-pub(super) const fn most_kinds_per_load(attributes: usize) -> u64 {
-    (1 << 18) / (256 + 24 * attributes as u64)
-}
+/// Branches this deep are small against the whole tree, and still worth handing over.
+const SHARED_LEVEL: usize = 3;
+/// A scan of fewer steps is one walk.
+const SHORT_SCAN: f64 = 1e7;
+/// The counts that the branches of a batch hold together.
+const BATCH_COUNTS: usize = 1 << 12;
+/// The counts that the finds of one branch may hold.
+const FOUND_COUNTS: usize = 1 << 11;
 
-pub(super) const fn steps_per_visit(attributes: usize) -> u64 {
-    2 + attributes as u64 / 4
-}
-
-/// The meter is told of the work in portions of this many steps.
-const PORTION: u64 = 1 << 12;
-
-struct Kind<const D: usize> {
-    row: [i64; D],
-    count: u64,
-    /// The agents of the kinds after it.
-    later: u64,
-    price: f64,
-}
-
-struct Walk<'a, 'c, 'm, 'r, 'k, Pr: Problem<D>, const D: usize> {
-    closures: &'a mut Closures<'c, 'm, 'r, Pr, D>,
+struct Scan<'s, 'a, 'c, 'm, 'r, 'k, Pr: Problem<D>, const D: usize> {
+    closures: &'s mut Closures<'c, 'm, 'r, Pr, D>,
     part: usize,
-    most: u64,
-    held: Vec<u64>,
     prices: &'a Prices,
     ceiling: f64,
     least_unreported: Option<f64>,
-    keep: &'a mut Keep<'k>,
-    unmetered: u64,
+    keep: &'s mut Keep<'k>,
+    batch: Vec<(Vec<u64>, Branch<'a, D>)>,
 }
 
 pub(super) fn all_loads<Pr: Problem<D>, const D: usize>(
@@ -52,115 +43,136 @@ pub(super) fn all_loads<Pr: Problem<D>, const D: usize>(
     ceiling: f64,
     keep: &mut Keep<'_>,
 ) -> Result<Option<f64>, Error> {
-    let (input, model) = (closures.input, closures.model);
-    let (sizes, mut later, mut kinds) = (input.sizes.set(part), input.agents, Vec::new());
+    let input = closures.input;
+    let (mut later, mut kinds) = (input.agents, Vec::new());
     for ((&row, &count), &price) in input.rows().iter().zip(&input.counts).zip(&prices.kinds) {
         closures.work(steps_per_visit(D))?;
         later -= count;
         kinds.push(Kind { row, count, later, price });
     }
-    let mut walk = Walk {
-        closures,
-        part,
-        most: sizes.hull().map_or(0, |(_, most)| most),
-        held: vec![0; kinds.len()],
-        prices,
-        ceiling,
-        least_unreported: None,
-        keep,
-        unmetered: 50,
-    };
-    if sizes.contains(0) {
-        walk.visit(model, &[0; D], 0, 0.0)?;
-    }
-    walk.extend(model, &kinds, sizes.ranges(), &[0; D], 0, 0.0)?;
-    walk.closures.work(walk.unmetered)?;
-    Ok(walk.least_unreported)
+    let ranges = input.sizes.set(part).ranges();
+    let root = Branch { kinds: &kinds, ranges, sums: [0; D], size: 0, worth: 0.0 };
+    let is_deep = input.sizes.rules[part].most > 2 * SHARED_LEVEL as u64;
+    let levels =
+        if is_deep && closures.scan_steps > SHORT_SCAN { SHARED_LEVEL } else { usize::MAX };
+    let mut scan =
+        Scan { closures, part, prices, ceiling, least_unreported: None, keep, batch: Vec::new() };
+    scan.walk(&mut vec![0; kinds.len()], &root, levels)?;
+    scan.finish_batch()?;
+    Ok(scan.least_unreported)
 }
 
-impl<Pr: Problem<D>, const D: usize> Walk<'_, '_, '_, '_, '_, Pr, D> {
-    /// Visits the loads that add some of `kinds` to the current one and have a size in `ranges`.
-    fn extend(
+impl<'a, Pr: Problem<D>, const D: usize> Scan<'_, 'a, '_, '_, '_, '_, Pr, D> {
+    fn walk(
         &mut self,
-        model: &Model<'_, Pr, D>,
-        kinds: &[Kind<D>],
-        ranges: &[(u64, u64)],
-        base: &[i64; D],
-        size: u64,
-        worth: f64,
+        held: &mut [u64],
+        branch: &Branch<'a, D>,
+        levels: usize,
     ) -> Result<(), Error> {
-        for (index, kind) in kinds.iter().enumerate() {
-            let (rest, top) = (&kinds[index + 1..], size + kind.count);
-            let (place, mut grown, mut sums) = (self.held.len() - 1 - rest.len(), size, *base);
-            for (passed, &(low, high)) in ranges.iter().enumerate() {
-                // Below this, the later kinds cannot fill the load up to the range.
-                let start = low.saturating_sub(kind.later).max(grown + 1);
-                for next in start..high.min(top) + 1 {
-                    add(&mut sums, &kind.row, (next - grown) as i64);
-                    grown = next;
-                    self.held[place] = grown - size;
-                    let worth = worth + kind.price * (grown - size) as i64 as f64;
-                    if grown >= low {
-                        self.visit(model, &sums, grown, worth)?;
-                    }
-                    if grown < self.most && !rest.is_empty() {
-                        self.extend(model, rest, &ranges[passed..], &sums, grown, worth)?;
-                    }
-                    self.unmetered += steps_per_visit(D);
-                    if self.unmetered > PORTION {
-                        self.closures.work(core::mem::take(&mut self.unmetered))?;
-                    }
-                }
-            }
-            if grown == size {
-                // No allowed size is in reach, and the later kinds reach even less.
-                break;
-            }
-            self.held[place] = 0;
-        }
+        let &mut Self { part, prices, ceiling, .. } = self;
+        let model = self.closures.model;
+        let least =
+            Walk { model, part, prices, held, ceiling, listener: self }.run(branch, levels)?;
+        least.into_iter().for_each(|value| lower(&mut self.least_unreported, value));
         Ok(())
     }
 
-    #[inline(always)]
-    fn visit(
-        &mut self,
-        model: &Model<'_, Pr, D>,
-        sums: &[i64; D],
-        size: u64,
-        worth: f64,
-    ) -> Result<(), Error> {
-        let (part, size) = (self.part, size as i64);
-        if !model.allows(part, sums, size)? {
-            return Ok(());
+    fn finish_batch(&mut self) -> Result<(), Error> {
+        let (batch, &mut Self { part, prices, ceiling, .. }) =
+            (core::mem::take(&mut self.batch), &mut *self);
+        let (model, meter) = (self.closures.model, &mut self.closures.run.meter);
+        let findings = map_pieces(
+            model,
+            &batch,
+            batch.len() as f64 * 1e3,
+            meter,
+            |model, (held, branch), meter| {
+                let (mut notes, held) =
+                    (Notes { meter, ceiling, found: Findings::default() }, &mut held.clone());
+                let walk = Walk { model, part, prices, held, ceiling, listener: &mut notes };
+                let least = walk.run(branch, usize::MAX)?;
+                Ok((notes.found, least))
+            },
+        )?;
+        for ((mut held, branch), (found, least)) in batch.into_iter().zip(findings) {
+            self.closures.spent += found.steps;
+            if found.is_full() {
+                self.walk(&mut held, &branch, usize::MAX)?;
+                continue;
+            }
+            least.into_iter().for_each(|value| lower(&mut self.least_unreported, value));
+            for (held, appraisal) in found.held.chunks(held.len()).zip(found.appraisals) {
+                self.report(held, appraisal)?;
+            }
         }
-        self.unmetered += steps_per_quote(D);
-        let (cost, spend) = (model.part_cost(part, sums, size)?, model.spend(part, sums, size)?);
-        let value = self.prices.value(Closures::<Pr, D>::rounded(cost, spend), worth);
-        if value <= self.ceiling {
-            return self.report(cost, spend, value);
-        }
-        if self.least_unreported.is_none_or(|least| value < least) {
-            self.least_unreported = Some(value);
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn report(&mut self, cost: Pr::Cost, spend: Pr::Spend, value: f64) -> Result<(), Error> {
-        self.closures.work(100 + 2 * self.held.len() as u64)?;
-        let cost = Amount::of_cost(cost.widen(), Pr::SHAPE.maximize)?;
-        let spend = Amount::new(spend.widen());
-        self.ceiling = (self.keep)(Sighting { held: &self.held, cost, spend, value })?;
         Ok(())
     }
 }
 
-#[inline(always)]
-fn add<const D: usize>(sums: &mut [i64; D], row: &[i64; D], agents: i64) {
-    // Nearly every step is of one agent, and additions vectorize where products do not.
-    if agents == 1 {
-        sums.iter_mut().zip(row).for_each(|(sum, value)| *sum = sum.wrapping_add(*value));
-    } else {
-        shift(sums, row, agents);
+impl<'a, Pr: Problem<D>, const D: usize> Listener<'a, D> for Scan<'_, 'a, '_, '_, '_, '_, Pr, D> {
+    fn report(&mut self, held: &[u64], appraisal: Appraisal) -> Result<f64, Error> {
+        let Appraisal { cost, spend, value } = appraisal;
+        if value > self.ceiling {
+            lower(&mut self.least_unreported, value);
+        } else {
+            self.closures.work(100 + 2 * held.len() as u64)?;
+            let (cost, spend) = (Amount::of_cost(cost, Pr::SHAPE.maximize)?, Amount::new(spend));
+            self.ceiling = (self.keep)(Sighting { held, cost, spend, value })?;
+        }
+        Ok(self.ceiling)
+    }
+
+    fn work(&mut self, steps: u64) -> Result<bool, Error> {
+        self.closures.work(steps).map(|()| true)
+    }
+
+    fn defer(&mut self, held: &[u64], branch: Branch<'a, D>) -> Result<f64, Error> {
+        self.batch.push((held.to_vec(), branch));
+        if self.batch.len() * held.len() >= BATCH_COUNTS {
+            self.finish_batch()?;
+        }
+        Ok(self.ceiling)
+    }
+}
+
+#[derive(Default)]
+struct Findings {
+    /// Load after load.
+    held: Vec<u64>,
+    appraisals: Vec<Appraisal>,
+    steps: u64,
+}
+
+impl Findings {
+    /// If so, the branch is walked again while the ceiling can fall.
+    fn is_full(&self) -> bool {
+        self.held.len() >= FOUND_COUNTS
+    }
+}
+
+/// Listens to one branch of a batch.
+struct Notes<'a, 'm> {
+    meter: &'a mut Meter<'m>,
+    ceiling: f64,
+    found: Findings,
+}
+
+impl<'a, const D: usize> Listener<'a, D> for Notes<'_, '_> {
+    fn report(&mut self, held: &[u64], appraisal: Appraisal) -> Result<f64, Error> {
+        if !self.found.is_full() {
+            self.found.held.extend(held);
+            self.found.appraisals.push(appraisal);
+        }
+        Ok(self.ceiling)
+    }
+
+    fn work(&mut self, steps: u64) -> Result<bool, Error> {
+        self.found.steps += steps;
+        self.meter.spend(steps)?;
+        Ok(!self.found.is_full())
+    }
+
+    fn defer(&mut self, _: &[u64], _: Branch<'a, D>) -> Result<f64, Error> {
+        unreachable!("a branch of a batch is walked to its leaves")
     }
 }

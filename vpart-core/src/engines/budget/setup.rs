@@ -4,7 +4,7 @@ use super::amount::{Amount, Arithmetic};
 use super::closures::steps_per_quote;
 use super::oracle::{Oracle, Quote};
 use super::packing::Packing;
-use super::{draft, scan};
+use super::{draft, walk};
 use crate::cost::Wide;
 use crate::engines::enumeration::binomial;
 use crate::error::{Error, Limit};
@@ -138,7 +138,7 @@ impl Effort {
         let (mut loads, mut pairs, mut most_loads) = (0.0, 0.0, 0.0_f64);
         for class in classes {
             let depth = input.sizes.rules[class[0]].most.min(input.counts.len() as u64);
-            let count = match depth <= scan::most_kinds_per_load(input.attributes) {
+            let count = match depth <= walk::most_kinds_per_load(input.attributes) {
                 true => census.loads(input.sizes.set(class[0]).ranges()),
                 false => f64::INFINITY,
             };
@@ -151,7 +151,7 @@ impl Effort {
             pairs += states * most_loads;
             states = census.cells.min(states * most_loads);
         }
-        let per_load = scan::steps_per_visit(input.attributes) + steps_per_quote(input.attributes);
+        let per_load = walk::steps_per_visit(input.attributes) + steps_per_quote(input.attributes);
         let scan = loads * per_load as f64;
         let labels = match Packing::new(&input.counts) {
             Some(_) => scan + 300.0 * loads + STEPS_PER_PAIR * pairs,

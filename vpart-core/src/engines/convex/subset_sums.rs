@@ -3,6 +3,7 @@
 use crate::error::Limit;
 use crate::meter::Meter;
 use crate::sizes::Sizes;
+use crate::threads::for_each_piece;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -44,31 +45,31 @@ impl SubsetSums {
         let first_len = values.len() / 2;
         let most = sizes.as_ref().map(|sizes| sizes.hull().map_or(0, |hull| hull.1 as usize));
         let ceiling = if values.iter().any(|&value| value < 0) { i64::MAX } else { ceiling };
-        let mut held = 0;
-        let mut half = |values: &[i64]| {
-            let mut lists = vec![Vec::new(); most.map_or(1, |most| most.min(values.len()) + 1)];
-            lists[0].push(Entry::default());
-            for (index, &value) in values.iter().enumerate() {
-                let joining = Entry { sum: value, members: 1 << index };
-                for size in (usize::from(most.is_some())..lists.len()).rev() {
-                    let (smaller, rest) = lists.split_at_mut(size);
-                    extend(
-                        &mut rest[0],
-                        smaller.last().map(Vec::as_slice),
-                        joining,
-                        ceiling,
-                        &mut held,
-                        meter,
-                    )?;
+        let mut halves = [Vec::new(), Vec::new()];
+        let [first, second] = &mut halves;
+        let pieces = [(&values[..first_len], first), (&values[first_len..], second)];
+        let entries = |values: &[i64]| libm::exp2(values.len() as f64);
+        let all = entries(pieces[0].0) + entries(pieces[1].0);
+        for_each_piece(
+            pieces.into_iter(),
+            STEPS_PER_MERGE as f64 * all,
+            meter,
+            &|(values, lists), meter| {
+                let mut memory = Memory { entries: 0, share: entries(values) / all };
+                *lists = vec![Vec::new(); most.map_or(1, |most| most.min(values.len()) + 1)];
+                lists[0].push(Entry::default());
+                for (index, &value) in values.iter().enumerate() {
+                    let joining = Entry { sum: value, members: 1 << index };
+                    for size in (usize::from(most.is_some())..lists.len()).rev() {
+                        let (smaller, rest) = lists.split_at_mut(size);
+                        let source = smaller.last().map(Vec::as_slice);
+                        extend(&mut rest[0], source, joining, ceiling, &mut memory, meter)?;
+                    }
                 }
-            }
-            Ok(lists)
-        };
-        Ok(Self {
-            halves: [half(&values[..first_len])?, half(&values[first_len..])?],
-            sizes,
-            first_len,
-        })
+                Ok(())
+            },
+        )?;
+        Ok(Self { halves, sizes, first_len })
     }
 
     pub fn bytes(&self) -> usize {
@@ -152,20 +153,26 @@ impl SubsetSums {
     }
 }
 
+/// What one half holds, and its share of the limit.
+struct Memory {
+    entries: usize,
+    share: f64,
+}
+
 /// Merges into `list` each entry of `source`, or of `list` itself, with `joining` added.
 fn extend(
     list: &mut Vec<Entry>,
     source: Option<&[Entry]>,
     joining: Entry,
     ceiling: i64,
-    held: &mut usize,
+    memory: &mut Memory,
     meter: &mut Meter<'_>,
 ) -> Result<(), Limit> {
     let mut new =
         source.unwrap_or(list).partition_point(|entry| entry.sum + joining.sum <= ceiling);
     let mut old = list.len();
-    *held += new;
-    meter.limits().admit((*held * size_of::<Entry>()) as f64)?;
+    memory.entries += new;
+    meter.limits().admit((memory.entries * size_of::<Entry>()) as f64 / memory.share)?;
     meter.limits().reserve(list, old + new)?;
     for start in (old..old + new).step_by(METERED_RUN) {
         let end = (old + new).min(start + METERED_RUN);

@@ -53,13 +53,7 @@ impl<L: Lane> Table<L> {
         let (lanes, rows) = (VECTOR_BYTES / size_of::<L>(), grid.rows as usize);
         let padding = (lanes - 1).min(grid.inner.count as usize);
         let stride = padding + grid.row_len() as usize;
-        let (mut scores, len) = (Vec::new(), rows * stride + lanes);
-        meter.limits().reserve(&mut scores, len)?;
-        while scores.len() < len {
-            let more = (len - scores.len()).min(1 << 14);
-            meter.spend((more * size_of::<L>() / 4) as u64)?;
-            scores.resize(scores.len() + more, L::UNREACHED);
-        }
+        let scores = meter.filled(rows * stride + lanes, L::UNREACHED)?;
         Ok(Self { scores, row_is_reached: meter.limits().zeroed(rows)?, padding, stride })
     }
 

@@ -42,7 +42,30 @@ pub(super) fn peak<Pr: Problem<D>, const D: usize>(
     peak.0
 }
 
-/// Keeps in `best` the lowest score so far, and its split. A score is a cost to minimize.
+/// The cost to minimize, given the sums of the first part.
+#[inline(always)]
+pub(super) fn score<L: Exact, Pr: Problem<D>, const D: usize>(
+    model: &Model<'_, Pr, D>,
+    sums: [L; D],
+) -> L {
+    let mut score = L::constant(0);
+    for (i, sum) in sums.into_iter().enumerate() {
+        for (k, sum) in [sum, L::constant(model.whole.total[i]).minus(sum)].into_iter().enumerate()
+        {
+            // `peak` has seen the coefficients, so this cannot fail.
+            let term = model.problem.formula(sum, k, i, &model.whole).unwrap_or(L::INFINITY);
+            let term = if Pr::SHAPE.maximize { term.negated() } else { term };
+            score = match (i, k) {
+                (0, 0) => term,
+                _ if Pr::SHAPE.is_sum() => score.plus(term),
+                _ => score.larger(term),
+            };
+        }
+    }
+    score
+}
+
+/// Keeps in `best` the lowest score so far, and its split.
 #[inline(always)]
 pub(super) fn solve<L: Exact, Pr: Problem<D>, const D: usize, const N: usize>(
     model: &Model<'_, Pr, D>,
@@ -115,19 +138,9 @@ impl<L: Exact, const D: usize> Block<L, D> {
         best: &mut Option<(i64, u64)>,
     ) -> Result<(), Error> {
         let len = core::mem::take(&mut self.len);
-        let mut scores =
-            [if Pr::SHAPE.is_sum() { L::constant(0) } else { L::INFINITY.negated() }; BLOCK];
-        for i in 0..D {
-            let total = L::constant(model.whole.total[i]);
-            for (score, &sum) in scores.iter_mut().zip(&self.sums[i]) {
-                for (k, sum) in [sum, total.minus(sum)].into_iter().enumerate() {
-                    // `peak` has seen the coefficients, so this cannot fail.
-                    let term =
-                        model.problem.formula(sum, k, i, &model.whole).unwrap_or(L::INFINITY);
-                    let term = if Pr::SHAPE.maximize { term.negated() } else { term };
-                    *score = if Pr::SHAPE.is_sum() { score.plus(term) } else { score.larger(term) };
-                }
-            }
+        let mut scores = [L::INFINITY; BLOCK];
+        for (lane, slot) in scores.iter_mut().enumerate() {
+            *slot = score(model, core::array::from_fn(|i| self.sums[i][lane]));
         }
         let mut lowest = [L::INFINITY; GROUP_LANES];
         for (scores, start) in

@@ -5,6 +5,7 @@
 //! which lets the compiler drop most overflow checks from the inlined cost.
 
 mod lanes;
+mod listed;
 
 use crate::cost::{Cost, Wide};
 use crate::error::Error;
@@ -121,20 +122,8 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
         let (peak, mut lowest) = (lanes::peak(model, &reach), None);
         if peak <= f64::LIMIT {
             let ended = match peak <= f32::LIMIT {
-                true => vectorized!(lanes::solve::<f32, Pr, D, N>(
-                    model,
-                    rows,
-                    splits,
-                    meter,
-                    &mut lowest
-                )),
-                false => vectorized!(lanes::solve::<f64, Pr, D, N>(
-                    model,
-                    rows,
-                    splits,
-                    meter,
-                    &mut lowest
-                )),
+                true => in_lanes::<f32, Pr, D, N>(model, rows, splits, meter, &mut lowest),
+                false => in_lanes::<f64, Pr, D, N>(model, rows, splits, meter, &mut lowest),
             };
             let cost = |score: i64| {
                 Cost::narrow(
@@ -147,6 +136,20 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
         }
     }
     Some(one_by_one(model, rows, splits, meter, best))
+}
+
+#[inline(always)]
+fn in_lanes<L: Exact, Pr: Problem<D>, const D: usize, const N: usize>(
+    model: &Model<'_, Pr, D>,
+    rows: &[[i64; D]; N],
+    splits: Splits,
+    meter: &mut Meter<'_>,
+    best: &mut Option<(i64, u64)>,
+) -> Result<(), Error> {
+    vectorized!(match const { N <= listed::MOST_AGENTS } {
+        true => listed::solve::<L, Pr, D, N>(model, rows, splits, meter, best),
+        false => lanes::solve::<L, Pr, D, N>(model, rows, splits, meter, best),
+    })
 }
 
 fn one_by_one<Pr: Problem<D>, const D: usize, const N: usize>(

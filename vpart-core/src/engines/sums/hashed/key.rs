@@ -5,7 +5,6 @@ use core::ops::{BitAnd, BitOr, BitXor, Shl, Shr};
 pub(super) trait Key:
     Copy
     + Ord
-    + bytemuck::Zeroable
     + BitAnd<Output = Self>
     + BitOr<Output = Self>
     + BitXor<Output = Self>

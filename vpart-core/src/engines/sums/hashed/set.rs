@@ -58,7 +58,7 @@ impl<K: Key> KeySet<K> {
         // The old slots go first, so that the peak stays within the limit.
         self.slots = Vec::new();
         limits.reserve(&mut self.keys, capacity)?;
-        self.slots = limits.zeroed(capacity * SLOTS_PER_KEY)?;
+        self.slots = meter.filled(capacity * SLOTS_PER_KEY, K::ZERO)?;
         for keys in self.keys.chunks(PREFETCHED) {
             meter.spend(keys.len() as u64 * super::table::STEPS_PER_INSERT)?;
             place(&mut self.slots, keys, |_| ());

@@ -34,8 +34,8 @@ pub(super) fn estimate(kinds: usize, attributes: usize, sizes: u64, sweep: f64) 
     if attributes > MOST_ATTRIBUTES || sweep < QUICK_SWEEP {
         return None;
     }
-    // Measured on clusterings: a size takes about six cuts along each attribute.
-    let cells = sizes as f64 * 4.0 * libm::pow(6.0, attributes as f64);
+    // Measured on clusterings: each attribute multiplies the cells of a size by about four.
+    let cells = sizes as f64 * 4.0 * libm::pow(4.0, attributes as f64);
     Some(cells * steps_per_cell(kinds, attributes) as f64).filter(|&steps| 4.0 * steps < sweep)
 }
 

@@ -1,5 +1,7 @@
 //! Every engine against a plain brute force, on seeded random instances.
 
+#![cfg(test)]
+
 mod budget;
 mod concave;
 mod convex;
