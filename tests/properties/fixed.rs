@@ -101,7 +101,7 @@ partition_problem! {
     }
 }
 
-/// The rows' magnitudes send these through `f32` lanes, `f64` lanes and checked integers.
+/// The rows' magnitudes send these through `i32` lanes, `f64` lanes and checked integers.
 fn formulas<const N: usize>() {
     let (mut sum, mut worst) = (Referee::default(), Referee::maximizing());
     for seed in seeds(200) {

@@ -65,6 +65,7 @@ macro_rules! compiled_here {
 }
 
 impl Wide {
+    #[inline]
     fn rounded(self, up: bool) -> i128 {
         match self {
             Self::Integer(value) => value,
@@ -77,6 +78,7 @@ impl Wide {
 impl Cost for i64 {
     compiled_here!();
 
+    #[inline]
     fn narrow(value: Wide, up: bool) -> Self {
         value.rounded(up).clamp(Self::MIN.into(), Self::MAX.into()) as Self
     }

@@ -1,11 +1,13 @@
 //! The number types of [`Problem::formula`](crate::problem::Problem::formula).
 
 use crate::checked::Fault;
+use fearless_simd::{Simd, SimdBase, i32x16};
 
 /// What a formula may do with its sum.
 #[allow(missing_docs)]
 pub trait Arithmetic: Copy {
-    fn constant(value: i64) -> Self;
+    /// `value` as a number of this type. A vector needs `self` to know its instruction set.
+    fn with_value(self, value: i64) -> Self;
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
@@ -48,7 +50,7 @@ pub(crate) struct Peak(pub u64);
 
 impl Arithmetic for Peak {
     #[inline(always)]
-    fn constant(value: i64) -> Self {
+    fn with_value(self, value: i64) -> Self {
         Self(value.unsigned_abs().max(1))
     }
 
@@ -88,53 +90,82 @@ impl Arithmetic for Peak {
     }
 }
 
-/// A float that stands for an integer. Every CPU has vectors of these, with all the operations.
+/// A number in a vector lane, which holds integers exactly up to a limit. Beyond 32 bits it is a
+/// float, since few CPUs multiply vectors of wider integers.
 pub(crate) trait Exact: Arithmetic + PartialOrd {
-    /// Integers up to this magnitude are exact.
     const LIMIT: u64;
+    /// Above every value within the limit.
     const INFINITY: Self;
     fn whole(self) -> i64;
+
+    #[inline(always)]
+    fn constant(value: i64) -> Self {
+        Self::INFINITY.with_value(value)
+    }
 }
 
-macro_rules! floats {
-    ($($Float:ty)*) => {$(
-        impl Arithmetic for $Float {
-            floats_operations! {
-                plus(a, b) a + b;
-                minus(a, b) a - b;
-                times(a, b) a * b;
-                negated(a) -a;
-                magnitude(a) a.abs();
-                larger(a, b) if a > b { a } else { b };
-                smaller(a, b) if a < b { a } else { b };
-            }
-
-            #[inline(always)]
-            fn constant(value: i64) -> Self {
-                value as Self
-            }
+macro_rules! arithmetic {
+    (impl$(<$S:ident>)? for $Type:ty { $($name:ident($a:ident $(, $b:ident: $B:ty)?) $value:expr;)* }) => {
+        impl$(<$S: Simd>)? Arithmetic for $Type {
+            $(#[inline(always)]
+            fn $name(self $(, $b: $B)?) -> Self {
+                let $a = self;
+                $value
+            })*
         }
-
-        impl Exact for $Float {
-            const LIMIT: u64 = 1 << Self::MANTISSA_DIGITS;
-            const INFINITY: Self = Self::INFINITY;
-
-            #[inline(always)]
-            fn whole(self) -> i64 {
-                self as i64
-            }
-        }
-    )*};
+    };
 }
 
-macro_rules! floats_operations {
-    ($($name:ident($a:ident $(, $b:ident)?) $value:expr;)*) => {$(
-        #[inline(always)]
-        fn $name(self $(, $b: Self)?) -> Self {
-            let $a = self;
-            $value
-        }
-    )*};
+// Only a lane that pads a vector can wrap.
+arithmetic!(impl for i32 {
+    with_value(_a, value: i64) value as Self;
+    plus(a, b: Self) a.wrapping_add(b);
+    minus(a, b: Self) a.wrapping_sub(b);
+    times(a, b: Self) a.wrapping_mul(b);
+    negated(a) a.wrapping_neg();
+    magnitude(a) a.wrapping_abs();
+    larger(a, b: Self) a.max(b);
+    smaller(a, b: Self) a.min(b);
+});
+
+arithmetic!(impl for f64 {
+    with_value(_a, value: i64) value as Self;
+    plus(a, b: Self) a + b;
+    minus(a, b: Self) a - b;
+    times(a, b: Self) a * b;
+    negated(a) -a;
+    magnitude(a) a.abs();
+    larger(a, b: Self) if a > b { a } else { b };
+    smaller(a, b: Self) if a < b { a } else { b };
+});
+
+arithmetic!(impl<S> for i32x16<S> {
+    with_value(a, value: i64) Self::splat(a.simd, value as i32);
+    plus(a, b: Self) a + b;
+    minus(a, b: Self) a - b;
+    times(a, b: Self) a * b;
+    negated(a) -a;
+    magnitude(a) a.abs();
+    larger(a, b: Self) a.max(b);
+    smaller(a, b: Self) a.min(b);
+});
+
+impl Exact for i32 {
+    const LIMIT: u64 = Self::MAX as u64 - 1;
+    const INFINITY: Self = Self::MAX;
+
+    #[inline(always)]
+    fn whole(self) -> i64 {
+        self.into()
+    }
 }
 
-floats!(f32 f64);
+impl Exact for f64 {
+    const LIMIT: u64 = 1 << Self::MANTISSA_DIGITS;
+    const INFINITY: Self = Self::INFINITY;
+
+    #[inline(always)]
+    fn whole(self) -> i64 {
+        self as i64
+    }
+}

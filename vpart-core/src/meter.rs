@@ -14,6 +14,9 @@ const DEFAULT_TIME: Duration = Duration::from_secs(60);
 /// A step is about a nanosecond, so the clock is read some ten thousand times a second.
 const STEPS_BETWEEN_CHECKS: u64 = 1 << 16;
 
+#[cfg(feature = "std")]
+const BYTES_FREED_PER_NANOSECOND: f64 = 16.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits<'a> {
     #[cfg(feature = "std")]
@@ -50,6 +53,9 @@ pub(crate) struct Meter<'a> {
     pub is_on_subproblem: bool,
     #[cfg(feature = "std")]
     started: Option<Instant>,
+    /// The part of the time limit that is kept for handing memory back.
+    #[cfg(feature = "std")]
+    teardown: Duration,
 }
 
 impl<'a> Meter<'a> {
@@ -68,6 +74,8 @@ impl<'a> Meter<'a> {
             next_check: if cancelled { 0 } else { limits.work.min(STEPS_BETWEEN_CHECKS) },
             #[cfg(feature = "std")]
             started: None,
+            #[cfg(feature = "std")]
+            teardown: Duration::ZERO,
         }
     }
 
@@ -118,7 +126,9 @@ impl<'a> Meter<'a> {
             return Err(Limit::Cancelled);
         }
         #[cfg(feature = "std")]
-        if self.started.get_or_insert_with(Instant::now).elapsed() >= self.limits.time {
+        if self.started.get_or_insert_with(Instant::now).elapsed()
+            >= self.limits.time - self.teardown
+        {
             return Err(Limit::Time { allowed: self.limits.time });
         }
         self.next_check = self.last_step.min(self.spent + STEPS_BETWEEN_CHECKS);
@@ -148,6 +158,16 @@ impl<'a> Meter<'a> {
         }
     }
 
+    /// Ends the work early enough to free `bytes` within the time limit.
+    pub fn expect_to_hold(&mut self, bytes: f64) {
+        #[cfg(feature = "std")]
+        {
+            let nanoseconds = bytes / BYTES_FREED_PER_NANOSECOND;
+            self.teardown = Duration::from_nanos(nanoseconds as u64).min(self.limits.time / 16);
+        }
+        let _ = bytes;
+    }
+
     pub fn steps_left(&self) -> u64 {
         self.last_step.saturating_sub(self.spent)
     }
@@ -164,8 +184,8 @@ impl<'a> Meter<'a> {
     /// Makes meters for other threads, with the same clock and flag.
     #[cfg(feature = "rayon")]
     pub fn forker(&self) -> impl Fn() -> Meter<'a> + Sync + use<'a> {
-        let (limits, started) = (self.limits, self.started);
-        move || Meter { started, ..Meter::new(limits) }
+        let (limits, started, teardown) = (self.limits, self.started, self.teardown);
+        move || Meter { started, teardown, ..Meter::new(limits) }
     }
 
     /// Memory that is written at once and in portions, since the first touch of a page is slow.

@@ -15,7 +15,6 @@ pub(crate) mod types;
 pub(crate) mod vertices;
 
 /// The widest vector instructions that this CPU has; without `std`, those that the build assumes.
-#[cfg(feature = "alloc")]
 #[inline]
 fn simd_level() -> fearless_simd::Level {
     fearless_simd::Level::try_detect().unwrap_or(fearless_simd::Level::baseline())

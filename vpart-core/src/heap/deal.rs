@@ -65,11 +65,36 @@ impl Source<'_> {
 
     /// Each row's part. `witness` has those of the linked agents.
     pub fn assignment(&self, shares: Vec<Share>, witness: &[usize]) -> Result<Vec<usize>, Error> {
+        if witness.is_empty() {
+            return Ok(self.unlinked_assignment(shares));
+        }
         // A row that the shares miss keeps a part that does not exist, and fails verification.
         let mut assignment = vec![usize::MAX; self.kinds.len()];
         self.deal(shares, witness, |row, k, _| assignment[row] = k);
         links::verify(self.agents.links.iter().copied(), |agent| assignment[agent])?;
         Ok(assignment)
+    }
+
+    /// The same deal in narrow arrays, since with many rows it is all cache misses.
+    fn unlinked_assignment(&self, mut shares: Vec<Share>) -> Vec<usize> {
+        shares.sort_by_key(|share| share.part);
+        let mut next = vec![0_u32; self.kinds.iter().max().map_or(0, |&last| last as usize + 1)];
+        shares.iter().for_each(|share| next[share.kind] += share.agents as u32);
+        let mut seats = 0;
+        for end in &mut next {
+            seats += *end;
+            *end = seats;
+        }
+        let mut parts = vec![0; seats as usize];
+        for share in shares.into_iter().rev() {
+            next[share.kind] -= share.agents as u32;
+            parts[next[share.kind] as usize..][..share.agents as usize].fill(share.part as u32);
+        }
+        let part_of = |&kind: &u32| {
+            next[kind as usize] += 1;
+            parts.get(next[kind as usize] as usize - 1).map_or(usize::MAX, |&part| part as usize)
+        };
+        self.kinds.iter().map(part_of).collect()
     }
 
     /// The agents of each row in each part.

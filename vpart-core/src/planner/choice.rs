@@ -86,10 +86,38 @@ pub(super) fn searches(
     if table.is_some_and(|table| table.estimate.steps < QUICK_STEPS) {
         return Vec::new();
     }
-    let others = [Method::SubsetSearch, Method::Vertices, Method::Pricing].into_iter();
-    let others = others.filter(|&method| table.is_none_or(|table| table.method != method));
-    others
-        .filter_map(|method| fitting(method, input, limits))
-        .chain(convex(input, limits))
-        .collect()
+    let others = other_searches(input, limits);
+    let others = others.filter(|search| table.is_none_or(|table| table.method != search.method));
+    others.chain(convex(input, limits)).collect()
+}
+
+/// Those beside the opening.
+pub(super) fn other_searches(
+    input: &Presolved,
+    limits: &Limits<'_>,
+) -> impl Iterator<Item = Engine> {
+    let methods = [Method::SubsetSearch, Method::Vertices, Method::Pricing];
+    methods.into_iter().filter_map(|method| fitting(method, input, limits))
+}
+
+/// Whether estimating all tables is negligible against `steps`.
+pub(super) fn estimates_are_cheap(input: &Presolved, steps: u64) -> bool {
+    let values = input.counts.len() * input.attributes;
+    values <= 256 && steps > 20_000 * (values * input.parts()) as u64
+}
+
+/// Whether the parts are interchangeable and their partitions too few for one to hit given sums.
+/// Augmentation then meets its bound only by luck, and its relaxation is no stronger than that.
+pub(super) fn augmentation_is_long_shot(input: &Presolved) -> bool {
+    if !input.shape.is_convex() || !input.sizes.rules[0].only_twins_follow || input.agents > 256 {
+        return false;
+    }
+    let (n, p) = (input.agents as f64, input.parts() as f64);
+    let likely_sums = |i: usize| {
+        let (least, most) =
+            input.column(i).fold((i64::MAX, i64::MIN), |(l, m), v| (l.min(v), m.max(v)));
+        (most.abs_diff(least) / input.unit(i, least)) as f64 * libm::sqrt(n / p / 2.0) + 1.0
+    };
+    let choices = n * libm::log(p) - libm::lgamma(p + 1.0);
+    (p - 1.0) * (0..input.attributes).map(|i| libm::log(likely_sums(i))).sum::<f64>() > choices
 }

@@ -49,6 +49,7 @@ impl Engine {
         input: &Presolved,
         run: &mut Run<'_, Pr::Cost>,
     ) -> Result<(), Error> {
+        run.meter.expect_to_hold(self.estimate.bytes);
         match (self.method, &self.layout) {
             (Method::Enumeration, _) => enumeration::solve(model, input, run),
             (Method::DenseTable, Layout::Sums(space)) => {

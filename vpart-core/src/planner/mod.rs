@@ -20,8 +20,11 @@ pub(crate) use engine::Engine;
 
 /// A search starts again with each slice, so slices grow fast enough for that to cost a third.
 const GROWTH: u64 = 4;
+const SHORTEST_SLICE: u64 = 1 << 18;
 /// Searches may use this share of a table's estimate.
 const SEARCH_SHARE: f64 = 0.25;
+/// A search that is unlikely to end gets this share of a slice.
+const LONG_SHOT_SHARE: f64 = 0.0625;
 /// In case a limit ends the table, `best_effort` first spends this share on a partition to return.
 const FALLBACK_SHARE: f64 = 1.0 / 32.0;
 
@@ -81,21 +84,35 @@ enum Turn {
 impl<C: Cost> Session<'_, '_, C> {
     fn portfolio(&mut self) -> Result<(), Error> {
         let (input, limits) = (self.input, *self.run.meter.limits());
-        let mut steps = 1 << 18;
+        let is_long_shot = choice::augmentation_is_long_shot(input);
+        let mut steps = SHORTEST_SLICE;
         // Estimating the tables takes longer than meeting a bound often does.
         if let Some(search) = choice::opening(input, &limits) {
-            steps = (search.estimate.steps as u64).saturating_mul(GROWTH).max(steps);
-            if let Turn::Proven = self.turn(&search, steps)? {
+            let rivals = choice::other_searches(input, &limits).count();
+            if !is_long_shot {
+                let patience = if rivals == 0 { GROWTH } else { 1 };
+                steps = steps.max((search.estimate.steps as u64).saturating_mul(patience));
+            }
+            // Where it does not, a search that has no rival is spared a second start.
+            let is_alone = rivals == 0
+                && choice::estimates_are_cheap(input, steps)
+                && choice::table(input, &limits).is_err();
+            if let Turn::Proven = self.turn(&search, if is_alone { u64::MAX } else { steps })? {
                 return Ok(());
             }
         }
         let mut table = choice::table(input, &limits);
         let mut searches: Vec<Engine> = choice::searches(input, &limits, &table);
+        let share = |search: &Engine| match search.method {
+            Method::Augmentation if is_long_shot => LONG_SHOT_SHARE,
+            _ => 1.0,
+        };
         loop {
             steps = steps.saturating_mul(GROWTH);
             let is_due = |table: &&Engine| {
                 searches.is_empty()
-                    || steps as f64 * searches.len() as f64 > SEARCH_SHARE * table.estimate.steps
+                    || steps as f64 * searches.iter().map(share).sum::<f64>()
+                        > SEARCH_SHARE * table.estimate.steps
             };
             if let Some(engine) = table.as_ref().ok().filter(is_due) {
                 self.fall_back(
@@ -117,7 +134,9 @@ impl<C: Cost> Session<'_, '_, C> {
             }
             let is_alone = table.is_err() && searches.len() == 1;
             for search in core::mem::take(&mut searches) {
-                match self.turn(&search, if is_alone { u64::MAX } else { steps })? {
+                let slice =
+                    if is_alone { u64::MAX } else { (steps as f64 * share(&search)) as u64 };
+                match self.turn(&search, slice)? {
                     Turn::Proven => return Ok(()),
                     Turn::Unfinished => searches.push(search),
                     Turn::Dropped(_) => {}

@@ -18,8 +18,8 @@ impl Presolved {
         let mut input =
             Self { shape, attributes, values: Vec::new(), counts: Vec::new(), agents: 0, sizes };
         let mut kinds = vec![0; rows.len() / attributes];
-        let mut order: Vec<(i64, u32)> = (0..kinds.len() as u32).map(|row| (0, row)).collect();
-        for_each_kind(rows, attributes, 0, &mut order, &mut |equal| {
+        let mut order: Vec<(u64, u32)> = (0..kinds.len() as u32).map(|row| (0, row)).collect();
+        for_each_kind(rows, attributes, &digits(rows, attributes), &mut order, &mut |equal| {
             let mut agents = 0;
             for &(_, row) in equal {
                 kinds[row as usize] = input.counts.len() as u32;
@@ -35,21 +35,55 @@ impl Presolved {
     }
 }
 
-/// Visits the runs of equal rows in ascending order. It sorts one column at a time, so that a
+/// One attribute, as some bits of a key that sorts as the rows do.
+struct Digit {
+    attribute: usize,
+    least: i64,
+    bits: u32,
+}
+
+/// The attributes that vary, in groups that each fit one key.
+fn digits(rows: &[i64], width: usize) -> Vec<Vec<Digit>> {
+    let mut ends = vec![(i64::MAX, i64::MIN); width];
+    for row in rows.chunks_exact(width) {
+        for ((least, most), &value) in ends.iter_mut().zip(row) {
+            (*least, *most) = (value.min(*least), value.max(*most));
+        }
+    }
+    let (mut keys, mut free) = (Vec::<Vec<Digit>>::new(), 0);
+    for (attribute, (least, most)) in ends.into_iter().enumerate().filter(|(_, e)| e.0 < e.1) {
+        let digit = Digit { attribute, least, bits: most.abs_diff(least).ilog2() + 1 };
+        if digit.bits > free {
+            keys.push(Vec::new());
+            free = u64::BITS;
+        }
+        free -= digit.bits;
+        let last = keys.len() - 1;
+        keys[last].push(digit);
+    }
+    keys
+}
+
+/// Visits the runs of equal rows in ascending order. It sorts by one key at a time, so that a
 /// comparison never has to fetch a row.
 fn for_each_kind(
     rows: &[i64],
     width: usize,
-    column: usize,
-    order: &mut [(i64, u32)],
-    visit: &mut impl FnMut(&[(i64, u32)]),
+    keys: &[Vec<Digit>],
+    order: &mut [(u64, u32)],
+    visit: &mut impl FnMut(&[(u64, u32)]),
 ) {
-    if column == width || order.len() == 1 {
+    let Some((digits, later)) = keys.split_first().filter(|_| order.len() > 1) else {
         return visit(order);
+    };
+    for (key, row) in order.iter_mut() {
+        let row = &rows[*row as usize * width..];
+        *key = digits.iter().fold(0, |key, digit| {
+            key.unbounded_shl(digit.bits) | row[digit.attribute].abs_diff(digit.least)
+        });
     }
-    order.iter_mut().for_each(|(key, row)| *key = rows[*row as usize * width + column]);
     order.sort_unstable_by_key(|&(key, _)| key);
     for run in order.chunk_by_mut(|a, b| a.0 == b.0) {
-        for_each_kind(rows, width, column + 1, run, visit);
+        for_each_kind(rows, width, later, run, visit);
     }
 }

@@ -62,7 +62,10 @@ fn translate(expr: &Expr, sum: Option<&Ident>, body: &mut Body<'_>) -> Option<To
     let expr = peel(expr);
     if is_coefficient(expr) && !mentions(expr, &|ident| Some(ident) == sum) {
         let value = body.checked(expr);
-        return Some(quote!(__VpartLane::constant(__vpart::Coefficient(&(#value)).value()?)));
+        let lane = local("lane");
+        return Some(
+            quote!(__VpartLane::with_value(#lane, __vpart::Coefficient(&(#value)).value()?)),
+        );
     }
     let mut operand = |expr: &Expr| translate(expr, sum, body);
     let (name, operands) = match expr {

@@ -13,6 +13,8 @@ use alloc::vec::Vec;
 
 pub(super) const BYTES_PER_LOAD: usize = size_of::<[u32; 2]>() + size_of::<i128>();
 
+const METERED_RUN: usize = 1 << 12;
+
 /// An infinite cost is still admissible, so it stands in the table as this. The most parts of it
 /// add up to less than infinity, and no sum of finite costs comes near it.
 const INFINITE_SCORE: f64 = 1e300;
@@ -71,7 +73,7 @@ pub(super) fn solve(
         let score = |bits| (sign * cost(bits)).clamp(-INFINITE_SCORE, INFINITE_SCORE);
         return tables::solve(schedule, classes, score, sum, meter);
     }
-    match normalize(shape, schedule, &mut classes).ok_or(Why::CostSpread)? {
+    match normalize(shape, schedule, &mut classes, meter)? {
         top if top < i16::UNREACHED.into() => {
             tables::solve(schedule, classes, |s| s as i16, sum, meter)
         }
@@ -88,22 +90,34 @@ pub(super) fn solve(
 
 /// Replaces each cost by its distance from the best, which leaves the order of partitions as it
 /// is, and returns the highest score that a partition can have.
-fn normalize(shape: &Shape, schedule: &Schedule, classes: &mut [Tabulated]) -> Option<i128> {
+fn normalize(
+    shape: &Shape,
+    schedule: &Schedule,
+    classes: &mut [Tabulated],
+    meter: &mut Meter<'_>,
+) -> Result<i128, Error> {
     let better = if shape.maximize { i128::max } else { i128::min };
-    let best_of = |class: &Tabulated| class.costs.iter().copied().reduce(better);
-    let best_of_all = classes.iter().filter_map(best_of).reduce(better)?;
-    let mut top = 0_i128;
-    for (class, parts) in classes.iter_mut().zip(&schedule.classes) {
-        let best = if shape.combine == Combine::Sum { best_of(class)? } else { best_of_all };
-        let mut highest = 0;
+    let mut bests = Vec::new();
+    for class in &*classes {
+        let mut best = class.costs[0];
+        for costs in class.costs.chunks(METERED_RUN) {
+            meter.spend(costs.len() as u64)?;
+            best = costs.iter().copied().fold(best, better);
+        }
+        bests.push(best);
+    }
+    let (best_of_all, mut top) = (bests.iter().copied().fold(bests[0], better), 0_i128);
+    for ((class, parts), best) in classes.iter_mut().zip(&schedule.classes).zip(bests) {
+        let (best, mut highest) = (if shape.is_sum() { best } else { best_of_all }, 0);
         for cost in &mut class.costs {
-            *cost = i128::try_from(cost.abs_diff(best)).ok()?;
+            meter.spend(2)?;
+            *cost = i128::try_from(cost.abs_diff(best)).map_err(|_| Why::CostSpread)?;
             highest = highest.max(*cost);
         }
         top = match shape.combine {
-            Combine::Sum => top.checked_add(highest.checked_mul(parts.len() as i128)?)?,
+            Combine::Sum => top.saturating_add(highest.saturating_mul(parts.len() as i128)),
             Combine::Worst => top.max(highest),
         };
     }
-    Some(top)
+    Ok(top)
 }

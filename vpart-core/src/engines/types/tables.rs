@@ -34,7 +34,10 @@ pub(super) fn solve<L: Lane>(
             let loads = || class.loads().map(|(cell, cost)| (cell, score(cost)));
             if node.as_table {
                 table = Table::unreached(grid, meter)?;
-                loads().for_each(|(cell, score)| table.set(cell, score));
+                for (cell, score) in loads() {
+                    meter.spend(3)?;
+                    table.set(cell, score);
+                }
             }
             if node.as_list {
                 list = List::new(grid, schedule.band(node).1, loads(), meter)?;

@@ -1,7 +1,7 @@
 //! The same splits in the same order, many at a time, for a cost that is a formula.
 //!
 //! Evaluating the formula once on magnitudes shows that no value on the way can pass the integers
-//! that a float holds exactly. So the floats give the very costs that checked arithmetic would.
+//! that a lane holds exactly. So the lanes give the very costs that checked arithmetic would.
 
 use super::{BY_SIZE, SUBSETS, Splits, TABULATED};
 use crate::error::Error;
@@ -44,16 +44,17 @@ pub(super) fn peak<Pr: Problem<D>, const D: usize>(
 
 /// The cost to minimize, given the sums of the first part.
 #[inline(always)]
-pub(super) fn score<L: Exact, Pr: Problem<D>, const D: usize>(
+pub(super) fn score<L: Arithmetic, Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
     sums: [L; D],
 ) -> L {
-    let mut score = L::constant(0);
+    let mut score = sums[0];
     for (i, sum) in sums.into_iter().enumerate() {
-        for (k, sum) in [sum, L::constant(model.whole.total[i]).minus(sum)].into_iter().enumerate()
+        for (k, sum) in
+            [sum, sum.with_value(model.whole.total[i]).minus(sum)].into_iter().enumerate()
         {
             // `peak` has seen the coefficients, so this cannot fail.
-            let term = model.problem.formula(sum, k, i, &model.whole).unwrap_or(L::INFINITY);
+            let term = model.problem.formula(sum, k, i, &model.whole).unwrap_or(sum);
             let term = if Pr::SHAPE.maximize { term.negated() } else { term };
             score = match (i, k) {
                 (0, 0) => term,
@@ -152,20 +153,16 @@ impl<L: Exact, const D: usize> Block<L, D> {
                 lowest[lane] = lowest[lane].smaller(score);
             }
         }
-        for width in [8, 4, 2, 1] {
-            for lane in 0..width {
-                lowest[lane] = lowest[lane].smaller(lowest[lane + width]);
-            }
-        }
-        if len > 0 && best.is_none_or(|(score, _)| lowest[0].whole() < score) {
+        let lowest = lowest.into_iter().fold(L::INFINITY, L::smaller);
+        if len > 0 && best.is_none_or(|(score, _)| lowest.whole() < score) {
             let mut first = BLOCK as u32;
             for (&score, lane) in scores.iter().zip(0..) {
-                first = first.min(if score == lowest[0] { lane } else { BLOCK as u32 });
+                first = first.min(if score == lowest { lane } else { BLOCK as u32 });
             }
             let members = self.members[first as usize % BLOCK];
             let place = members % SUBSETS as u64;
             *best =
-                Some((lowest[0].whole(), (members - place) | u64::from(BY_SIZE.0[place as usize])));
+                Some((lowest.whole(), (members - place) | u64::from(BY_SIZE.0[place as usize])));
         }
         Ok(meter.spend((BLOCK * D / 2) as u64)?)
     }

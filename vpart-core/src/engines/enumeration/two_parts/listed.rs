@@ -3,10 +3,11 @@
 use super::Splits;
 use super::lanes::score;
 use crate::error::Error;
-use crate::formula::Exact;
+
 use crate::meter::Meter;
 use crate::model::Model;
 use crate::problem::Problem;
+use fearless_simd::{Select, Simd, SimdBase, i32x16};
 
 /// Beyond this, adding up every split anew costs more than sharing partial sums.
 pub(super) const MOST_AGENTS: usize = 12;
@@ -37,63 +38,57 @@ const STARTS: [u16; MOST_AGENTS + 1] = {
     starts
 };
 
-/// Masks by size and then ascending, so that those of fewer agents come first in each size.
-static SUBSETS: [u16; (1 << MOST_AGENTS) + LANES] = {
-    let (mut subsets, mut next, mut mask) = ([0; _], STARTS, 0_u16);
+/// Masks by size and then ascending, so that those of fewer agents come first in each size. They
+/// are inverted, because a test for zero is what the compiler folds into the addition.
+static SUBSETS: [i32; (1 << MOST_AGENTS) + LANES] = {
+    let (mut subsets, mut next, mut mask) = ([0; _], STARTS, 0_i32);
     while mask < 1 << MOST_AGENTS {
         let size = mask.count_ones() as usize;
-        subsets[next[size] as usize] = mask;
+        subsets[next[size] as usize] = !mask;
         next[size] += 1;
         mask += 1;
     }
     subsets
 };
 
-/// Keeps in `best` the lowest score so far, and its split.
+/// Leaves in `best` the lowest score and its split. Every value on the way must fit `i32`.
 #[inline(always)]
-pub(super) fn solve<L: Exact, Pr: Problem<D>, const D: usize, const N: usize>(
+pub(super) fn solve<S: Simd, Pr: Problem<D>, const D: usize, const N: usize>(
+    simd: S,
     model: &Model<'_, Pr, D>,
     rows: &[[i64; D]; N],
     splits: Splits,
     meter: &mut Meter<'_>,
     best: &mut Option<(i64, u64)>,
 ) -> Result<(), Error> {
-    let rows = rows.map(|row| row.map(L::constant));
     // Between twins, the last agent may as well stay in part 1.
     let of_size = &CHOOSE[N.min(MOST_AGENTS) - usize::from(splits.are_twins)];
-    let (mut lowest, mut winners) = ([L::INFINITY; LANES], [0_u32; LANES]);
-    let (mut sizes, mut ended) = (splits.first_sizes, Ok(()));
-    while sizes != 0 && ended.is_ok() {
+    let splat = |value: i32| i32x16::splat(simd, value);
+    let (mut lowest, mut winners) = (splat(i32::MAX), splat(0));
+    let (mut sizes, mut tried) = (splits.first_sizes, 0);
+    while sizes != 0 {
         let size = (sizes.trailing_zeros() as usize).min(MOST_AGENTS);
         sizes &= sizes - 1;
         let (start, len) = (usize::from(STARTS[size]), usize::from(of_size[size]));
-        let chunks = SUBSETS[start..].as_chunks::<LANES>().0.iter().take(len.div_ceil(LANES));
-        for (masks, done) in chunks.zip((0..).step_by(LANES)) {
-            for lane in 0..LANES {
-                let (mask, mut sums) = (u32::from(masks[lane]), [L::constant(0); D]);
-                for (agent, row) in rows.iter().enumerate() {
-                    for (sum, &value) in sums.iter_mut().zip(row) {
-                        *sum = if mask >> agent & 1 == 1 { sum.plus(value) } else { *sum };
-                    }
+        let chunks = SUBSETS[start..start + len.next_multiple_of(LANES)].as_chunks::<LANES>().0;
+        let mut places = i32x16::from_fn(simd, |lane| lane as i32);
+        for masks in chunks {
+            let (masks, mut sums) = (i32x16::from_slice(simd, masks), [splat(0); D]);
+            for (agent, row) in rows.iter().enumerate() {
+                let is_in = (masks & (1 << agent)).simd_eq(0);
+                for (sum, &value) in sums.iter_mut().zip(row) {
+                    *sum = is_in.select(*sum + value as i32, *sum);
                 }
-                let score = score(model, sums);
-                let wins = (score < lowest[lane]) & ((lane as i32) < len as i32 - done);
-                lowest[lane] = if wins { score } else { lowest[lane] };
-                winners[lane] = if wins { mask } else { winners[lane] };
             }
+            let scores = score(model, sums);
+            let wins = scores.simd_lt(lowest) & places.simd_lt(len as i32);
+            (lowest, winners) = (wins.select(scores, lowest), wins.select(!masks, winners));
+            places += LANES as i32;
         }
-        ended = meter.spend((len * D) as u64);
+        tried += len;
     }
-    let mut least = lowest;
-    for width in [8, 4, 2, 1] {
-        for lane in 0..width {
-            least[lane] = least[lane].smaller(least[lane + width]);
-        }
-    }
-    let mut winner = u32::MAX;
-    for lane in 0..LANES {
-        winner = winner.min(if lowest[lane] == least[0] { winners[lane] } else { u32::MAX });
-    }
-    *best = (least[0] < L::INFINITY).then(|| (least[0].whole(), winner.into()));
-    Ok(ended?)
+    let least = lowest.reduce_min();
+    let winner = lowest.simd_eq(least).select(winners, splat(i32::MAX)).reduce_min();
+    *best = (tried > 0).then_some((least.into(), winner as u64));
+    Ok(meter.spend((tried * D) as u64)?)
 }

@@ -8,23 +8,14 @@ mod lanes;
 mod listed;
 
 use crate::cost::{Cost, Wide};
+use crate::engines::simd_level;
 use crate::error::Error;
 use crate::formula::Exact;
 use crate::meter::Meter;
 use crate::model::Model;
 use crate::problem::{Problem, Whole};
 use core::ops::Range;
-
-/// Compiles `$work` for each instruction set. Without `alloc` there is only the build's own.
-macro_rules! vectorized {
-    ($work:expr) => {{
-        #[cfg(feature = "alloc")]
-        let done = fearless_simd::dispatch!(crate::engines::simd_level(), _ => $work);
-        #[cfg(not(feature = "alloc"))]
-        let done = $work;
-        done
-    }};
-}
+use fearless_simd::dispatch;
 
 const TABULATED: usize = 5;
 const SUBSETS: usize = 1 << TABULATED;
@@ -121,9 +112,13 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
     if const { Pr::HAS_FORMULA && !Pr::SHAPE.has_conditions() } {
         let (peak, mut lowest) = (lanes::peak(model, &reach), None);
         if peak <= f64::LIMIT {
-            let ended = match peak <= f32::LIMIT {
-                true => in_lanes::<f32, Pr, D, N>(model, rows, splits, meter, &mut lowest),
-                false => in_lanes::<f64, Pr, D, N>(model, rows, splits, meter, &mut lowest),
+            let (level, found) = (simd_level(), &mut lowest);
+            let ended = if peak > i32::LIMIT {
+                dispatch!(level, _ => lanes::solve::<f64, Pr, D, N>(model, rows, splits, meter, found))
+            } else if const { N <= listed::MOST_AGENTS } {
+                dispatch!(level, simd => listed::solve(simd, model, rows, splits, meter, found))
+            } else {
+                dispatch!(level, _ => lanes::solve::<i32, Pr, D, N>(model, rows, splits, meter, found))
             };
             let cost = |score: i64| {
                 Cost::narrow(
@@ -136,20 +131,6 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
         }
     }
     Some(one_by_one(model, rows, splits, meter, best))
-}
-
-#[inline(always)]
-fn in_lanes<L: Exact, Pr: Problem<D>, const D: usize, const N: usize>(
-    model: &Model<'_, Pr, D>,
-    rows: &[[i64; D]; N],
-    splits: Splits,
-    meter: &mut Meter<'_>,
-    best: &mut Option<(i64, u64)>,
-) -> Result<(), Error> {
-    vectorized!(match const { N <= listed::MOST_AGENTS } {
-        true => listed::solve::<L, Pr, D, N>(model, rows, splits, meter, best),
-        false => lanes::solve::<L, Pr, D, N>(model, rows, splits, meter, best),
-    })
 }
 
 fn one_by_one<Pr: Problem<D>, const D: usize, const N: usize>(

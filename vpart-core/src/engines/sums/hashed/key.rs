@@ -10,6 +10,7 @@ pub(super) trait Key:
     + BitXor<Output = Self>
     + Shl<u32, Output = Self>
     + Shr<u32, Output = Self>
+    + Send
     + Sync
     + 'static
 {

@@ -28,7 +28,7 @@ pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'sta
         let layers = if saturated { 1.0 + space.bundles.len() as f64 / 4.0 } else { 1.5 };
         let fill = layers * p * table::STEPS_PER_INSERT as f64;
         let scan = p * ((space.axes.len() + 2) as f64 + p * input.attributes as f64);
-        Ok(Estimate { steps: 3e3 + states * (fill + scan), bytes: set::bytes(states, key_bytes) })
+        Ok(Estimate { steps: 8e3 + states * (fill + scan), bytes: set::bytes(states, key_bytes) })
     })
 }
 

@@ -1,4 +1,4 @@
-//! The reachable states in the order in which they were first reached. That order says which
+//! The reachable states in the order of the bundles that first reached them. That order says which
 //! bundle reached each, so a partition is recovered without layers or parent links.
 //!
 //! The last bundle would add more states than all others together, and nothing is built on them.
@@ -78,6 +78,7 @@ impl<'a, K: Key> Keyed<'a, K> {
         let packing = Packing::<K>::new(input, space);
         let mut set = KeySet::new(expected);
         set.extend(&[packing.origin()], meter)?;
+        set.flush(meter)?;
         let (mut layers, mut batch, mut placed) = (Vec::new(), Vec::new(), 0);
         let mut sizes = vec![0; space.size_axes().len()];
         for (index, &bundle) in
@@ -103,9 +104,10 @@ impl<'a, K: Key> Keyed<'a, K> {
                         batch.extend(open.map(|&(_, step)| packing.canonical(key.plus(step))));
                     }
                 }
-                meter.spend((keys.len() + batch.len()) as u64 * STEPS_PER_INSERT)?;
+                meter.spend(keys.len() as u64 * STEPS_PER_INSERT)?;
                 set.extend(&batch, meter)?;
             }
+            set.flush(meter)?;
             layers.push((bundle, before));
             placed += bundle.agents;
         }
