@@ -1,5 +1,11 @@
 //! Published figures of Dorfman testing, through the macro.
 
+macro_rules! with_settings {
+    ($instance:expr, $limit:expr) => {
+        $instance.time_limit($limit)
+    };
+}
+
 #[path = "../examples/corpus/case.rs"]
 #[allow(dead_code)]
 mod case;

@@ -1,5 +1,6 @@
 //! Speed as ratios within one run. `cargo bench -- WORD` runs the groups whose name has `WORD`.
 
+mod clusters;
 #[path = "../../tests/support/counting.rs"]
 mod counting;
 mod limits;
@@ -20,6 +21,7 @@ fn main() {
         ("limits", limits::overshoot),
         ("teams", teams::five_a_side),
         ("penguins", scaling::penguins),
+        ("clusters", clusters::penguins),
         ("flow", scaling::flow),
         ("counted", scaling::counted),
         ("rows", scaling::plain_rows),

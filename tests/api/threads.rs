@@ -15,6 +15,14 @@ partition_problem! {
         minimize: |[x], k| note_thread(&self.seen) + (x * (7 + k as i64) + 3) % 23,
     }
 
+    struct Halves {
+        parts: 2,
+        attributes: 1,
+        separability: complete,
+        combine: max,
+        minimize: |x| x,
+    }
+
     struct Unshared {
         parts: 3,
         attributes: 1,
@@ -62,6 +70,14 @@ fn the_partition_does_not_depend_on_the_threads() {
         // The types table evaluates the cost before its threads start.
         assert!(most_used > 1 || method == Method::TypesTable, "{method}");
     }
+}
+
+#[test]
+fn nor_does_that_of_the_subset_search() {
+    let loads = values(32, 1 << 20);
+    let solve =
+        |threads| Halves.instance(&loads).method(Method::SubsetSearch).threads(threads).solve();
+    assert_eq!(solve(1).unwrap(), solve(0).unwrap());
 }
 
 #[test]

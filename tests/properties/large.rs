@@ -64,3 +64,37 @@ fn doubling_identical_parts() {
     agree::<1>(13, 1, 30, 1000, &[Method::Enumeration, Method::TypesTable]);
     agree::<1>(9, 2, 7, 1000, &[Method::Enumeration, Method::TypesTable]);
 }
+
+partition_problem! {
+    struct Rationed {
+        parts: 2,
+        types: 5,
+        params: { seed: u64, limit: i64 },
+        separability: separable,
+        minimize: |x| noise(self.seed, &x) * 1000 + noise(1, &x),
+        budget: { spend: |x| noise(2, &x), limit: self.limit },
+    }
+}
+
+/// Enough loads for a scan to go in batches.
+#[test]
+fn long_scans_under_a_budget() {
+    const COUNT: i64 = 13;
+    for seed in seeds(2) {
+        let limit = -400 * (1 + seed as i64 % 2);
+        let split = |index: i64| {
+            let first = [0, 1, 2, 3, 4].map(|i| index / (COUNT + 1).pow(i) % (COUNT + 1));
+            let parts = [first, first.map(|held| COUNT - held)];
+            let total = |seed| parts.iter().map(|x| noise(seed, x)).sum::<i64>();
+            (total(2) <= limit).then(|| total(seed) * 1000 + total(1))
+        };
+        let least = (0..(COUNT + 1).pow(5)).filter_map(split).min();
+        let problem = Rationed { seed, limit };
+        let [alone, shared] = [1, 0].map(|threads| {
+            let instance = problem.instance([COUNT as u64; 5]).method(Method::Pricing);
+            instance.threads(threads).solve().unwrap()
+        });
+        assert_eq!(Some(alone.cost()), least, "seed {seed}");
+        assert_eq!(alone, shared);
+    }
+}
