@@ -28,7 +28,7 @@ pub trait Sharing<Pr: ?Sized> {
         Pr: Sync;
 }
 
-/// Picks one of those for a concrete problem, as [`crate::checked`] picks an operator. So enabling
+/// Picks one of those for a concrete problem, as `checked` picks an operator. So enabling
 /// threads puts no new bound on anyone's `params`.
 pub struct Threads<'a, Pr>(pub &'a Pr);
 
