@@ -29,14 +29,14 @@ pub(super) const MOST_ATTRIBUTES: usize = 10;
 /// A sweep assumes less about the cost, so it is kept while it is this quick.
 const QUICK_SWEEP: f64 = 1e8;
 
-/// The work for `sizes` sizes, if that is well below that of the `sweep`.
+/// The work for `sizes` sizes, if that is less than that of the `sweep`.
 pub(super) fn estimate(kinds: usize, attributes: usize, sizes: u64, sweep: f64) -> Option<f64> {
     if attributes > MOST_ATTRIBUTES || sweep < QUICK_SWEEP {
         return None;
     }
     // Measured on clusterings: each attribute multiplies the cells of a size by about four.
     let cells = sizes as f64 * 4.0 * libm::pow(4.0, attributes as f64);
-    Some(cells * steps_per_cell(kinds, attributes) as f64).filter(|&steps| 4.0 * steps < sweep)
+    Some(cells * steps_per_cell(kinds, attributes) as f64).filter(|&steps| steps < sweep)
 }
 
 /// The work to give a search that is `likely` to take less, before the `sweep` takes over.
