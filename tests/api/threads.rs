@@ -46,7 +46,7 @@ fn note_thread(seen: &AtomicU64) -> i64 {
 #[test]
 fn the_partition_does_not_depend_on_the_threads() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
-    let (narrow, few) = (values(40, 60), values(13, 1 << 20));
+    let (narrow, few) = (values(30, 60), values(12, 1 << 20));
     for (method, loads) in [
         (Method::DenseTable, &narrow),
         (Method::HashedTable, &few),

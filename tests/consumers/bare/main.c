@@ -5,9 +5,9 @@ int64_t by_enumeration(const int64_t cells[8]);
 int64_t by_table(const int64_t cells[8]);
 
 int main(void) {
-    /* The best banks hold 100 + 8 + 2 + 1 = 111 and 116, each 5 off in doubled units. */
+    /* The best banks hold 100 + 8 + 4 + 1 = 113 and 114, each 1 off in doubled units. */
     const int64_t cells[8] = {1, 2, 4, 8, 16, 32, 64, 100};
     int64_t enumerated = by_enumeration(cells), tabled = by_table(cells);
     printf("without an allocator: %" PRId64 " by enumeration, %" PRId64 " by table\n", enumerated, tabled);
-    return !(enumerated == tabled && tabled == 10);
+    return !(enumerated == tabled && tabled == 2);
 }
