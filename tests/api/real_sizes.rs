@@ -58,3 +58,30 @@ fn a_long_test_decides_the_makespan() {
         400_000
     );
 }
+
+/// The relaxation reaches 3,407,021 on a face that is some 40,000 agents wide and holds no partition.
+/// CP-SAT confirms the optimum.
+#[test]
+fn a_bound_that_only_fractions_meet_is_raised() {
+    const GOAL: [[i64; 2]; 4] =
+        [[-771523, 321546], [-18904, 1045074], [49477, 678374], [1073751, -313298]];
+    const WEIGHT: [[i64; 2]; 4] = [[5, 3], [2, 2], [8, 4], [6, 9]];
+    vpart::partition_problem! {
+        struct Goals {
+            parts: 4,
+            attributes: 2,
+            sizes: [59799..=179398, 119599..=239198, 179398..=298998, 239198..=358797],
+            separability: complete,
+            curvature: convex,
+            minimize: |x, k, i| WEIGHT[k][i] * (x - GOAL[k][i]).abs(),
+        }
+    }
+    let first = [-1, -5, -1, 1, 0, -2, 2, -2, 2, -4, 2, -5, 5, 0, -2, 4, 5, 4, 0, 0];
+    let second = [-3, 5, 2, 4, -2, 0, -4, 5, -4, -3, 2, 4, 2, -4, -4, 1, -2, -1, 5, 5];
+    let counts: [u64; 20] = [
+        43842, 69401, 37184, 37482, 48376, 55678, 45521, 49223, 35370, 56889, 48922, 48248, 51066,
+        60155, 42450, 41763, 45211, 58449, 33650, 47914,
+    ];
+    let rows = (0..20).map(|j| ([first[j], second[j]], counts[j]));
+    assert_eq!(Goals.counted(rows).work_limit(1 << 30).solve().unwrap().cost(), 3_407_022);
+}

@@ -8,8 +8,9 @@ use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::{Curves, Span};
 use super::allocate::{Dealer, Goal, ladders, level};
+use super::echelon::Echelon;
 use crate::error::Error;
-use crate::integer::{bezout, gcd};
+use crate::integer::gcd;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -36,51 +37,18 @@ impl Lattice {
     /// `None` if it holds every integer point.
     fn new(input: &Presolved, units: &[i64], modulus: i128) -> Option<Self> {
         let axes = input.attributes + 1;
-        let axis = |i: usize, length: i128| {
-            (0..axes).map(|j| if i == j { length } else { 0 }).collect::<Vec<_>>()
-        };
-        let mut basis: Vec<_> = (0..axes).map(|i| axis(i, modulus)).collect();
+        let mut echelon = Echelon::new(axes, modulus);
         // Sorted rows agree in their first attributes, so a stride finds independent ones sooner.
         let kinds = input.counts.len();
         for kind in (0..61).flat_map(|start| (start..kinds).step_by(61)) {
-            let scaled = input
-                .row(kind)
-                .iter()
-                .zip(units)
-                .map(|(value, unit)| i128::from(value / unit).rem_euclid(modulus));
-            let mut row: Vec<i128> = [1].into_iter().chain(scaled).collect();
-            for i in 0..axes {
-                if row[i] == 0 {
-                    continue;
-                }
-                let (divisor, [x, y]) = bezout(basis[i][i], row[i]);
-                let (u, v) = (basis[i][i] / divisor, row[i] / divisor);
-                for (pivot, entry) in basis[i].iter_mut().zip(&mut row).skip(i + 1) {
-                    (*pivot, *entry) = (
-                        (x * *pivot + y * *entry).rem_euclid(modulus),
-                        (u * *entry - v * *pivot).rem_euclid(modulus),
-                    );
-                }
-                basis[i][i] = divisor;
-            }
-            if (0..axes).all(|i| basis[i][i] == 1) {
+            let scaled = input.row(kind).iter().zip(units).map(|(value, unit)| value / unit);
+            echelon.insert([1].into_iter().chain(scaled).map(i128::from));
+            if echelon.is_full() {
                 return None;
             }
         }
-        let period = |i| {
-            let (mut point, mut period) = (axis(i, 1), 1);
-            for j in i..axes {
-                let factor = basis[j][j] / bezout(basis[j][j], point[j]).0;
-                let multiple = factor * point[j] / basis[j][j];
-                point
-                    .iter_mut()
-                    .zip(&basis[j])
-                    .for_each(|(p, b)| *p = (factor * *p - multiple * b).rem_euclid(modulus));
-                period = (period * factor).min(modulus);
-            }
-            period
-        };
-        Some(Self { periods: (0..axes).map(period).collect(), basis, modulus })
+        let period = |i| echelon.period((0..axes).map(|j| i128::from(i == j)));
+        Some(Self { periods: (0..axes).map(period).collect(), basis: echelon.basis, modulus })
     }
 }
 

@@ -8,6 +8,7 @@
 
 mod allocate;
 mod branch;
+mod echelon;
 mod lattice;
 mod steer;
 

@@ -4,7 +4,7 @@
 //! No partition in the domain scores less than those minima together.
 
 use super::super::super::score::Score;
-use super::super::super::terms::{Curves, lowest};
+use super::super::super::terms::{Curves, farthest, lowest};
 use super::domain::{Domain, fill_cheapest};
 use crate::presolve::Presolved;
 use alloc::vec;
@@ -97,6 +97,33 @@ pub(super) fn narrow_counts(input: &Presolved, domain: &mut Domain, prices: &[f6
                 };
                 domain.narrow(kind * domain.parts + k, span);
             }
+        }
+    }
+}
+
+/// The same for the sums and the sizes, where scores are exact.
+pub(super) fn narrow_rows<S: Score>(
+    domain: &mut Domain,
+    prices: &[f64],
+    curves: &dyn Curves<S>,
+    slack: f64,
+) {
+    for (row, &price) in prices.iter().enumerate() {
+        let (k, i, variable) = (row / domain.width, row % domain.width, domain.first_row + row);
+        let score = |at: i64| if i + 1 < domain.width { curves.score(k, i, at) } else { S::ZERO };
+        let change = |from: i64, to: i64| {
+            ((score(to) - score(from)).real(), price * (i128::from(to) - i128::from(from)).real())
+        };
+        let span = domain.spans[variable];
+        let best =
+            lowest(span, None, |from, to| matches!(change(from, to), (rise, pay) if rise < pay));
+        let is_within = |at: i64| {
+            let (rise, pay) = change(best, at);
+            rise - pay <= slack + 1e-9 * (rise.abs() + pay.abs())
+        };
+        let narrowed = (farthest(best, span.0, is_within), farthest(best, span.1, is_within));
+        if narrowed != span {
+            domain.narrow(variable, narrowed);
         }
     }
 }

@@ -95,6 +95,11 @@ impl Domain {
         })
     }
 
+    pub fn is_wide_count(&self, variable: usize, width: u64) -> bool {
+        let (low, high) = self.spans[variable];
+        variable < self.first_row && high.abs_diff(low) > width
+    }
+
     /// A count that has more than one value left.
     pub fn open_count(&self, input: &Presolved) -> Option<usize> {
         let is_open = |&kind: &usize| {

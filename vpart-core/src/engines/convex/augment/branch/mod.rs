@@ -5,25 +5,30 @@
 
 mod basis;
 mod certify;
+mod choose;
 mod domain;
 mod outline;
 mod ratio;
+mod residues;
+mod round;
 mod simplex;
 
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::{Curves, Span};
 use crate::error::Error;
-use crate::model::Share;
 use alloc::vec::Vec;
 use domain::Domain;
 use simplex::{Relaxation, Simplex};
 
-/// A value this near to a whole number is one.
-const INTEGRALITY: f64 = 1e-6;
-
 /// The first searches mostly learn what to branch on, so they start afresh. Later ones resume.
 const RESTARTS: usize = 6;
+
+/// A count with more values than this can lead the search along a face without a whole point.
+const WIDE: u64 = 64;
+/// From this start on, a wide count waits until the variables with few values are fixed, and the
+/// [`residues`] of those are tested.
+const WARY_FROM: usize = 3;
 
 /// For each variable and direction, the total rise of the bound per unit of branching, and the
 /// number of observations.
@@ -54,23 +59,25 @@ impl<'a, S: Score> Branching<'a, S> {
 
     pub fn solve(&mut self, solver: &mut Solver<'a, '_, S>) -> Result<(), Error> {
         let (input, experience) = (solver.input, &mut self.experience);
+        let (starts, is_wary) = (self.starts, S::EXACT && self.starts >= WARY_FROM);
+        self.starts += 1;
         let rows = (input.parts() * (input.attributes + 1)) as f64;
         let counts = input.counts.len() as f64 * input.parts() as f64;
         solver.meter().limits().admit(16.0 * rows * rows + 80.0 * (counts + rows))?;
         if !input.shape.is_sum() {
             return solver.bisect(|solver, windows, limit| {
-                Search::start(solver, windows, Some(limit), experience)?.run(solver, experience)
+                Search::start(solver, windows, Some(limit), is_wary, experience)?
+                    .run(solver, experience)
             });
         }
-        let search = match self.paused.take().filter(|_| self.starts >= RESTARTS) {
+        let search = match self.paused.take().filter(|_| starts >= RESTARTS) {
             Some(mut search) => {
                 // It may have been stopped in the middle of a pivot.
                 search.simplex.reset(&search.domain);
                 search
             }
-            None => Search::start(solver, solver.terms, None, experience)?,
+            None => Search::start(solver, solver.terms, None, is_wary, experience)?,
         };
-        self.starts += 1;
         self.paused.insert(search).run(solver, experience)
     }
 }
@@ -82,6 +89,7 @@ struct Search<'a, S> {
     domain: Domain,
     simplex: Simplex,
     pending: Vec<Child>,
+    is_wary: bool,
 }
 
 impl<'a, S: Score> Search<'a, S> {
@@ -90,12 +98,13 @@ impl<'a, S: Score> Search<'a, S> {
         solver: &mut Solver<'_, '_, S>,
         curves: &'a dyn Curves<S>,
         goal: Option<S>,
+        is_wary: bool,
         experience: &mut Experience,
     ) -> Result<Self, Error> {
         let domain = Domain::new(solver.input, curves, solver.host.meter())?;
         experience.resize(domain.spans.len(), [(0.0, 0.0); 2]);
         let simplex = Simplex::new(solver.input, &domain, curves, solver.host.meter())?;
-        let mut search = Self { curves, goal, domain, simplex, pending: Vec::new() };
+        let mut search = Self { curves, goal, domain, simplex, pending: Vec::new(), is_wary };
         if let Some(bound) =
             search.visit(solver, experience)?.filter(|bound| goal.is_none() && bound.is_finite())
         {
@@ -170,94 +179,25 @@ impl<'a, S: Score> Search<'a, S> {
             return Ok(Some(bound));
         }
         certify::narrow_counts(input, &mut self.domain, &prices, slack);
-        match self.choose(solver, experience) {
+        let mut choice = self.choose(solver, experience);
+        if self.is_wary
+            && slack.is_finite()
+            && choice.is_some_and(|(variable, ..)| self.domain.is_wide_count(variable, WIDE))
+        {
+            solver.charge_terms(prices.len() * 200)?;
+            certify::narrow_rows(&mut self.domain, &prices, self.curves, slack);
+            if !self.domain.is_consistent(input)
+                || residues::rule_out(input, &self.domain, solver.meter())?
+            {
+                return Ok(None);
+            }
+            choice = self.choose_narrowest().or_else(|| self.choose(solver, experience));
+        }
+        match choice {
             Some((variable, below, above)) => self.split(variable, [below, above], bound),
             None => self.offer_rounded(solver)?,
         }
         Ok(Some(bound))
-    }
-
-    /// Rounds the relaxation's counts within the domain. Where the domain is one point, this is it.
-    fn offer_rounded(&self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
-        let (parts, mut shares) = (solver.input.parts(), Vec::new());
-        let mut held = Vec::new();
-        for (kind, &count) in solver.input.counts.iter().enumerate() {
-            let (spans, values) = (
-                &self.domain.spans[kind * parts..][..parts],
-                &self.simplex.values[kind * parts..][..parts],
-            );
-            held.clear();
-            held.extend(
-                spans
-                    .iter()
-                    .zip(values)
-                    .map(|(span, &value)| ((value + 0.5) as i64).clamp(span.0, span.1)),
-            );
-            let mut left =
-                i128::from(count) - held.iter().map(|&agents| i128::from(agents)).sum::<i128>();
-            while left != 0 {
-                let room = |k: usize| {
-                    (left + i128::from(held[k])).clamp(spans[k].0.into(), spans[k].1.into()) as i64
-                        - held[k]
-                };
-                let claim = |k: usize| (values[k] - held[k] as f64) * left.signum() as f64;
-                let Some(k) = (0..parts)
-                    .filter(|&k| room(k) != 0)
-                    .max_by(|&a, &b| claim(a).total_cmp(&claim(b)))
-                else {
-                    return Ok(());
-                };
-                let taken = room(k);
-                (held[k], left) = (held[k] + taken, left - i128::from(taken));
-            }
-            let placed = held.iter().enumerate().filter(|(_, agents)| **agents > 0);
-            shares.extend(placed.map(|(part, &agents)| Share {
-                kind,
-                part,
-                agents: agents as u64,
-            }));
-        }
-        solver.host.offer(&shares)
-    }
-
-    /// A variable, the last value of one side and the first of the other; none if all are fixed.
-    fn choose(
-        &self,
-        solver: &Solver<'_, '_, S>,
-        experience: &Experience,
-    ) -> Option<(usize, i64, i64)> {
-        let (input, domain, values) = (solver.input, &self.domain, &self.simplex.values);
-        let known = experience
-            .iter()
-            .flatten()
-            .fold((1e-9, 1e-9), |sum, seen| (sum.0 + seen.0, sum.1 + seen.1));
-        let mut best = None;
-        for (variable, (&value, &(low, high))) in values.iter().zip(&domain.spans).enumerate() {
-            let Some((below, above)) = domain.neighbours(input, variable, value + INTEGRALITY)
-            else {
-                continue;
-            };
-            if value - (below as f64) < INTEGRALITY || below < low || above > high {
-                continue;
-            }
-            let rise = |side: usize, distance: f64| {
-                let (total, observations) = experience[variable][side];
-                let per_unit =
-                    (total + known.0 / known.1 * domain.weight(variable)) / (observations + 1.0);
-                (per_unit * distance).max(1e-9 * known.0 / known.1)
-            };
-            let merit = rise(0, value - below as f64) * rise(1, above as f64 - value);
-            if best.is_none_or(|(most, _)| merit > most) {
-                best = Some((merit, (variable, below, above)));
-            }
-        }
-        // A whole solution may break `require`, or lie within the margin. Then any count will do.
-        best.map(|(_, split)| split).or_else(|| {
-            let variable = domain.open_count(input)?;
-            let (low, high) = domain.spans[variable];
-            let below = ((values[variable] + 0.5) as i64).clamp(low, high - 1);
-            Some((variable, below, below + 1))
-        })
     }
 
     fn split(&mut self, variable: usize, ends: [i64; 2], parent_bound: f64) {
