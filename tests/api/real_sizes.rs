@@ -85,3 +85,18 @@ fn a_bound_that_only_fractions_meet_is_raised() {
     let rows = (0..20).map(|j| ([first[j], second[j]], counts[j]));
     assert_eq!(Goals.counted(rows).work_limit(1 << 30).solve().unwrap().cost(), 3_407_022);
 }
+
+#[test]
+fn a_budget_that_closes_parts_gets_a_partition_at_once() {
+    vpart::partition_problem! {
+        struct Depots {
+            parts: 8,
+            attributes: 1,
+            separability: separable,
+            budget: { spend: |_, size| size.min(1), limit: 5 },
+            minimize: |[x]| x * x,
+        }
+    }
+    let best = Depots.instance(1..=2000).work_limit(0).best_effort().unwrap();
+    assert!(best.sizes().iter().filter(|&&size| size > 0).count() <= 5);
+}

@@ -144,7 +144,7 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
         let mut shares = [Share { kind: 0, part: 0, agents: 1 }; N];
         if let Some((_, assignment, _)) = self.best {
             shares = core::array::from_fn(|kind| Share { kind, part: assignment[kind], agents: 1 });
-        } else if choose_sizes(sizes, N as u64, &mut rng, &mut chosen) {
+        } else if choose_sizes(sizes, N as u64, P, &mut rng, &mut chosen) {
             deal(&[1; N], &chosen, &mut [[0; 2]; P], |share| shares[share.kind] = share);
         } else {
             return Ok(meter.spend(steps)?);

@@ -26,12 +26,34 @@ pub(crate) fn first_partition(
     meter: &Meter<'_>,
 ) -> Result<Option<Vec<Share>>, Limit> {
     let mut chosen = vec![0; input.parts()];
-    if sizes.is_none() && !choose_sizes(&input.sizes, input.agents, &mut meter.rng(), &mut chosen) {
+    if sizes.is_none()
+        && !choose_sizes(&input.sizes, input.agents, input.parts(), &mut meter.rng(), &mut chosen)
+    {
         return Ok(None);
     }
     let (mut slots, scratch) = (room_for_slots(input, meter)?, &mut vec![[0; 2]; input.parts()]);
     deal(&input.counts, sizes.unwrap_or(&chosen), scratch, |share| slots.push(share));
     Ok(Some(slots))
+}
+
+/// Offers partitions that use ever fewer parts, until one is admissible. Single moves seldom empty
+/// a part, which is what a budget with a charge for each used part asks for.
+fn crowd<Pr: Problem<D>, const D: usize>(
+    model: &Model<'_, Pr, D>,
+    input: &Presolved,
+    run: &mut Run<'_, Pr::Cost>,
+) -> Result<(), Error> {
+    let (mut used, mut sizes) = (input.parts(), vec![0; input.parts()]);
+    while used > 0 && !run.best.exists() {
+        if choose_sizes(&input.sizes, input.agents, used, &mut run.meter.rng(), &mut sizes)
+            && let Some(shares) = first_partition(input, Some(&sizes), &run.meter)?
+        {
+            run.meter.charge(20 * (shares.len() + input.parts()) as u64);
+            run.offer(model, input, &shares, Method::LocalSearch)?;
+        }
+        used /= 2;
+    }
+    Ok(())
 }
 
 fn as_slots(input: &Presolved, shares: &[Share], meter: &Meter<'_>) -> Result<Vec<Share>, Limit> {
@@ -60,6 +82,9 @@ pub(crate) fn improve<Pr: Problem<D>, const D: usize>(
     steps: u64,
     run: &mut Run<'_, Pr::Cost>,
 ) -> Result<(), Error> {
+    if const { Pr::SHAPE.has_budget } {
+        despite_overflow(crowd(model, input, run))?;
+    }
     let slots = match run.best.shares() {
         Some(shares) => Some(as_slots(input, shares, &run.meter)?),
         None => first_partition(input, None, &run.meter)?,

@@ -7,19 +7,20 @@ use fastrand::Rng;
 /// Gaps can lead a greedy choice astray, so it is repeated with chance, this often.
 const ATTEMPTS: usize = 64;
 
-/// Fills `chosen` with allowed sizes that add up to `agents`, and says whether it found any.
+/// Fills `chosen` with allowed sizes that add up to `agents`, and says whether it found any. As far
+/// as it may, it puts them into the first `used` parts.
 pub(crate) fn choose_sizes(
     sizes: &impl SizeRules,
     agents: u64,
+    used: usize,
     rng: &mut Rng,
     chosen: &mut [u64],
 ) -> bool {
-    let parts = chosen.len();
     (0..ATTEMPTS).any(|attempt| {
         let mut left = agents;
         sizes.rules().iter().zip(&mut *chosen).enumerate().all(|(k, (rule, chosen))| {
             let (low, high) = (left.saturating_sub(rule.later_most), left - rule.later_least);
-            let average = left / (parts - k) as u64;
+            let average = left / used.saturating_sub(k).max(1) as u64;
             let wanted =
                 if attempt == 0 { average } else { rng.u64(0..=2 * average + 1) }.clamp(low, high);
             let below = sizes.at_most(k, wanted).filter(|&size| size >= low);
