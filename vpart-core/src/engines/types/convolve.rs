@@ -1,6 +1,7 @@
-//! The two forms of a node, and the vectorized convolution of one with the other.
+//! The vectorized convolution of a table with a list.
 
-use super::grid::{Cell, Grid, Walk};
+use super::forms::{List, Load, Table, VECTOR_BYTES};
+use super::grid::{Cell, Grid, Pattern, Walk};
 use super::lane::Lane;
 use crate::engines::simd_level;
 use crate::error::Limit;
@@ -10,104 +11,12 @@ use alloc::vec;
 use alloc::vec::Vec;
 use fearless_simd::dispatch;
 
-pub(super) const VECTOR_BYTES: usize = 64;
 const CELLS_PER_PIECE: usize = 512;
-
-/// A score for every cell. Unreached cells pad the start of each row, so that a vector may be read
-/// from before it.
-pub(super) struct Table<L> {
-    scores: Vec<L>,
-    row_is_reached: Vec<bool>,
-    padding: usize,
-    stride: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Load<L> {
-    pub inner: u32,
-    pub score: L,
-}
-
-/// The reached cells, row by row.
-pub(super) struct List<L> {
-    loads: Vec<Load<L>>,
-    starts: Vec<u32>,
-    /// No load has more agents.
-    pub most: u64,
-}
-
-impl<L> Default for Table<L> {
-    fn default() -> Self {
-        Self { scores: Vec::new(), row_is_reached: Vec::new(), padding: 0, stride: 0 }
-    }
-}
-
-impl<L> Default for List<L> {
-    fn default() -> Self {
-        Self { loads: Vec::new(), starts: Vec::new(), most: 0 }
-    }
-}
-
-impl<L: Lane> Table<L> {
-    pub fn unreached(grid: &Grid, meter: &mut Meter<'_>) -> Result<Self, Limit> {
-        let (lanes, rows) = (VECTOR_BYTES / size_of::<L>(), grid.rows as usize);
-        let padding = (lanes - 1).min(grid.inner.count as usize);
-        let stride = padding + grid.row_len() as usize;
-        let scores = meter.filled(rows * stride + lanes, L::UNREACHED)?;
-        Ok(Self { scores, row_is_reached: meter.limits().zeroed(rows)?, padding, stride })
-    }
-
-    #[inline(always)]
-    fn index(&self, cell: Cell) -> usize {
-        cell.row * self.stride + self.padding + cell.inner
-    }
-
-    pub fn get(&self, cell: Cell) -> L {
-        self.scores[self.index(cell)]
-    }
-
-    pub fn set(&mut self, cell: Cell, score: L) {
-        let index = self.index(cell);
-        self.scores[index] = score;
-        self.row_is_reached[cell.row] = true;
-    }
-
-    pub fn loads(&self) -> impl Iterator<Item = (Cell, L)> {
-        let rows = (0..self.row_is_reached.len()).filter(|&row| self.row_is_reached[row]);
-        let cells = rows
-            .flat_map(|row| (0..self.stride - self.padding).map(move |inner| Cell { row, inner }));
-        cells.map(|cell| (cell, self.get(cell))).filter(|(_, score)| score.is_reached())
-    }
-}
-
-impl<L: Lane> List<L> {
-    pub fn new(
-        grid: &Grid,
-        most: u64,
-        ascending: impl Iterator<Item = (Cell, L)>,
-        meter: &mut Meter<'_>,
-    ) -> Result<Self, Limit> {
-        let (mut list, rows) = (Self { most, ..Self::default() }, grid.rows as usize);
-        meter.limits().reserve(&mut list.loads, grid.loads(most) as usize)?;
-        meter.limits().reserve(&mut list.starts, rows + 1)?;
-        for (cell, score) in ascending {
-            meter.spend(3)?;
-            list.starts.resize(cell.row + 1, list.loads.len() as u32);
-            list.loads.push(Load { inner: cell.inner as u32, score });
-        }
-        list.starts.resize(rows + 1, list.loads.len() as u32);
-        Ok(list)
-    }
-
-    #[inline(always)]
-    pub fn row(&self, row: usize) -> &[Load<L>] {
-        &self.loads[self.starts[row] as usize..self.starts[row + 1] as usize]
-    }
-}
+const MOST_PLACES: usize = u32::BITS as usize;
 
 /// Sets each cell of `joined` whose size is in `band` to its best split between the operands.
 pub(super) fn convolve<L: Lane>(
-    grid: &Grid,
+    (grid, pattern): (&Grid, &Pattern),
     operands: (&Table<L>, &List<L>),
     sum: bool,
     band: (u64, u64),
@@ -115,6 +24,7 @@ pub(super) fn convolve<L: Lane>(
     meter: &mut Meter<'_>,
 ) -> Result<(), Limit> {
     let (stride, padding) = (joined.stride, joined.padding);
+    let floors = &floors(pattern, VECTOR_BYTES / size_of::<L>());
     let rows_per_piece = CELLS_PER_PIECE.div_ceil(stride);
     let pieces = joined
         .scores
@@ -126,7 +36,8 @@ pub(super) fn convolve<L: Lane>(
         steps,
         meter,
         &|((scores, is_reached), first), meter| {
-            let target = Target { scores, is_reached, first, stride, padding, band };
+            let target =
+                Target { scores, is_reached, first, stride, padding, band, pattern, floors };
             macro_rules! with_lanes {
             ($lanes:literal) => {
                 dispatch!(simd_level(), _ => match sum {
@@ -156,13 +67,15 @@ struct Target<'a, L> {
     stride: usize,
     padding: usize,
     band: (u64, u64),
+    pattern: &'a Pattern,
+    floors: &'a [L],
 }
 
 #[inline(always)]
 fn rows<L: Lane, const LANES: usize, const SUM: bool>(
     grid: &Grid,
     (table, list): (&Table<L>, &List<L>),
-    Target { scores, is_reached, first, stride, padding, band }: Target<'_, L>,
+    Target { scores, is_reached, first, stride, padding, band, pattern, floors }: Target<'_, L>,
     meter: &mut Meter<'_>,
 ) -> Result<(), Limit> {
     let mut target = Walk::new(grid.outer_axes(), u64::MAX);
@@ -170,9 +83,13 @@ fn rows<L: Lane, const LANES: usize, const SUM: bool>(
     let mut below = Walk::new(target.axes(), list.most);
     // Where a row of the table starts, and the loads that complete it to the target row.
     let mut pairs: Vec<(usize, &[Load<L>])> = vec![];
+    let period = grid.period;
+    let mut aligned = Floors([[L::LEAST; LANES]; MOST_PLACES]);
     for (scores, is_reached) in scores.chunks_mut(stride).zip(is_reached) {
-        let start = band.0.saturating_sub(target.size) as usize;
-        let end = (grid.inner.count + 1).min((band.1 + 1).saturating_sub(target.size)) as usize;
+        let start =
+            band.0.saturating_sub(target.size + pattern.sizes[period - 1]) as usize * period;
+        let end = (stride - padding)
+            .min(((band.1 + 1).saturating_sub(target.size) as usize).saturating_mul(period));
         let mut work = 0;
         pairs.clear();
         if start < end {
@@ -191,16 +108,59 @@ fn rows<L: Lane, const LANES: usize, const SUM: bool>(
         }
         meter.spend(8)?;
         for start in (start..end).step_by(LANES).take_while(|_| !pairs.is_empty()) {
-            meter.spend(work as u64)?;
-            let stop = end.min(start + LANES);
-            let lowest =
-                &lowest::<L, LANES, SUM>(&table.scores, &pairs, start, stop)[..stop - start];
-            scores[padding + start..padding + stop].copy_from_slice(lowest);
-            *is_reached |= lowest.iter().any(|score| score.is_reached());
+            meter.spend((work + period) as u64)?;
+            let (stop, place) = (end.min(start + LANES), start % period);
+            if period > 1 {
+                for (aligned, floors) in
+                    aligned.0.iter_mut().zip(floors.chunks_exact(period + LANES))
+                {
+                    aligned.copy_from_slice(&floors[place..][..LANES]);
+                }
+            }
+            let cells = &mut scores[padding + start..padding + stop];
+            let lowest = lowest::<L, LANES, SUM>(&table.scores, &pairs, &aligned, start, stop);
+            cells.copy_from_slice(&lowest[..stop - start]);
+            if period > 1 {
+                keep_to_band(cells, band, pattern, target.size + (start / period) as u64, place);
+            }
+            *is_reached |= cells.iter().any(|score| score.is_reached());
         }
         target.advance();
     }
     Ok(())
+}
+
+/// Clears the cells outside `band`. They start at `place` in a period that starts with `size`.
+#[inline(always)]
+fn keep_to_band<L: Lane>(
+    cells: &mut [L],
+    band: (u64, u64),
+    pattern: &Pattern,
+    mut size: u64,
+    mut place: usize,
+) {
+    for score in cells {
+        if !(band.0..=band.1).contains(&(size + pattern.sizes[place])) {
+            *score = L::UNREACHED;
+        }
+        (size, place) =
+            if place + 1 == pattern.sizes.len() { (size + 1, 0) } else { (size, place + 1) };
+    }
+}
+
+/// For a load at each place, a floor on the scores of a vector of cells. It is unreached where the
+/// load has more of some kind than the cell, and would borrow from the next axis.
+#[repr(align(64))]
+struct Floors<L, const LANES: usize>([[L; LANES]; MOST_PLACES]);
+
+/// The same for a period and `lanes` more cells, so that a vector can start at any place.
+fn floors<L: Lane>(pattern: &Pattern, lanes: usize) -> Vec<L> {
+    let period = pattern.fitting.len();
+    let of_load = |&fitting: &u32| {
+        let places = (0..period).cycle().take(period + lanes);
+        places.map(move |place| if fitting >> place & 1 == 1 { L::LEAST } else { L::UNREACHED })
+    };
+    pattern.fitting.iter().flat_map(of_load).collect()
 }
 
 /// The best scores of the cells from `start` on. Lanes from `stop` on are meaningless.
@@ -208,6 +168,7 @@ fn rows<L: Lane, const LANES: usize, const SUM: bool>(
 fn lowest<L: Lane, const LANES: usize, const SUM: bool>(
     scores: &[L],
     pairs: &[(usize, &[Load<L>])],
+    floors: &Floors<L, LANES>,
     start: usize,
     stop: usize,
 ) -> [L; LANES] {
@@ -215,8 +176,9 @@ fn lowest<L: Lane, const LANES: usize, const SUM: bool>(
     for &(row_start, loads) in pairs {
         for load in loads.iter().take_while(|load| (load.inner as usize) < stop) {
             let rest = &scores[row_start + start - load.inner as usize..][..LANES];
+            let floors = &floors.0[usize::from(load.place) % MOST_PLACES];
             for lane in 0..LANES {
-                let score = rest[lane].combine::<SUM>(load.score);
+                let score = rest[lane].combine::<SUM>(load.score).combine::<false>(floors[lane]);
                 lowest[lane] = if score < lowest[lane] { score } else { lowest[lane] };
             }
         }

@@ -1,21 +1,31 @@
-//! The grid of counts. The most numerous kind runs along each row, and the others pick the row.
+//! The grid of counts. The most numerous kind runs along each *line*. A *row* is as many lines as
+//! fill a vector, and the kinds that are left pick the row.
 
 use crate::engines::enumeration::binomial;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 use smallvec::SmallVec;
+
+/// A shorter row takes in another axis.
+const SHORTEST_ROW: u64 = 32;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct GridAxis {
     pub kind: usize,
     pub count: u64,
-    /// In rows. It saturates on a grid that is only being estimated.
-    pub stride: usize,
+    /// In lines. It saturates on a grid that is only being estimated.
+    stride: usize,
 }
 
 pub(super) struct Grid {
-    pub inner: GridAxis,
-    pub outer: Vec<GridAxis>,
+    pub first: GridAxis,
+    pub others: Vec<GridAxis>,
+    /// How many of the `others` run within a row.
+    folded: usize,
+    lines_per_row: usize,
+    /// The cells from one count of a row's last axis to the next. It is below [`SHORTEST_ROW`].
+    pub period: usize,
     pub rows: f64,
 }
 
@@ -29,47 +39,98 @@ pub(super) struct Cell {
 impl Grid {
     pub fn new(input: &Presolved) -> Self {
         let axis = |(kind, &count)| GridAxis { kind, count, stride: 0 };
-        let mut outer: Vec<_> = input.counts.iter().enumerate().map(axis).collect();
-        let longest = (0..outer.len()).max_by_key(|&kind| outer[kind].count);
-        let inner = longest.map(|kind| outer.remove(kind)).unwrap_or_default();
-        let mut rows = 1.0;
-        for axis in &mut outer {
-            axis.stride = rows as usize;
-            rows *= axis.count as f64 + 1.0;
+        let mut others: Vec<_> = input.counts.iter().enumerate().map(axis).collect();
+        others.sort_by_key(|axis| Reverse(axis.count));
+        let first = if others.is_empty() { GridAxis::default() } else { others.remove(0) };
+        let (mut lines, mut lines_per_row, mut folded, mut period) = (1.0, 1, 0, 1);
+        for axis in &mut others {
+            axis.stride = lines as usize;
+            lines *= axis.count as f64 + 1.0;
+            let row_len = (first.count + 1) * lines_per_row as u64;
+            if row_len < SHORTEST_ROW {
+                (lines_per_row, folded, period) = (lines as usize, folded + 1, row_len as usize);
+            }
         }
-        Self { inner, outer, rows }
+        Self { first, others, folded, lines_per_row, period, rows: lines / lines_per_row as f64 }
     }
 
     pub fn row_len(&self) -> f64 {
-        self.inner.count as f64 + 1.0
+        (self.first.count as f64 + 1.0) * self.lines_per_row as f64
     }
 
     /// The cell that holds every agent.
     pub fn full(&self) -> Cell {
-        Cell { row: self.rows as usize - 1, inner: self.inner.count as usize }
+        Cell { row: self.rows as usize - 1, inner: self.row_len() as usize - 1 }
+    }
+
+    /// Where a line starts.
+    #[inline]
+    pub fn start_of(&self, line: usize) -> Cell {
+        let inner = line % self.lines_per_row * (self.first.count as usize + 1);
+        Cell { row: line / self.lines_per_row, inner }
+    }
+
+    /// Each kind, with its count in `cell`.
+    pub fn counts_at(&self, cell: Cell) -> impl Iterator<Item = (usize, u64)> {
+        let line_len = self.first.count as usize + 1;
+        let line = cell.row * self.lines_per_row + cell.inner / line_len;
+        let digit =
+            move |axis: &GridAxis| (axis.kind, (line / axis.stride) as u64 % (axis.count + 1));
+        [(self.first.kind, (cell.inner % line_len) as u64)]
+            .into_iter()
+            .chain(self.others.iter().map(digit))
     }
 
     /// An upper bound on the rows that start with at most `most` agents.
     pub fn rows_up_to(&self, most: u64) -> f64 {
-        self.rows.min(binomial(self.outer.len() as f64, most as f64))
+        self.rows.min(binomial((self.others.len() - self.folded) as f64, most as f64))
     }
 
     /// An upper bound on the cells with at most `most` agents.
     pub fn loads(&self, most: u64) -> f64 {
-        let by_size = binomial(self.outer.len() as f64 + 1.0, most as f64);
+        let by_size = binomial(self.others.len() as f64 + 1.0, most as f64);
         // A little over, so that rounding cannot make it fall short.
         (self.rows * self.row_len()).min(by_size * 1.000_001)
     }
 
-    /// The count and the stride of each outer axis.
+    /// The count and the stride of each axis that picks the line.
+    pub fn line_axes(&self) -> impl Iterator<Item = (u64, usize)> {
+        self.others.iter().map(|axis| (axis.count, axis.stride))
+    }
+
+    /// The same for those that pick the row.
     pub fn outer_axes(&self) -> impl Iterator<Item = (u64, usize)> {
-        self.outer.iter().map(|axis| (axis.count, axis.stride))
+        self.line_axes()
+            .skip(self.folded)
+            .map(|(count, stride)| (count, stride / self.lines_per_row))
     }
 
     /// The same, with the counts of `row`.
     pub fn axes_at(&self, row: usize) -> impl Iterator<Item = (u64, usize)> {
         self.outer_axes().map(move |(count, stride)| ((row / stride) as u64 % (count + 1), stride))
     }
+
+    pub fn pattern(&self) -> Pattern {
+        let counts =
+            |inner| self.counts_at(Cell { row: 0, inner }).take(self.folded).map(|held| held.1);
+        let fitting = |load| {
+            let fits =
+                |&cell: &usize| counts(load).zip(counts(cell)).all(|(load, cell)| load <= cell);
+            (0..self.period).filter(fits).map(|cell| 1 << cell).sum()
+        };
+        Pattern {
+            sizes: (0..self.period).map(|inner| counts(inner).sum()).collect(),
+            fitting: (0..self.period).map(fitting).collect(),
+        }
+    }
+}
+
+/// What repeats along a row, for each place in the period.
+pub(super) struct Pattern {
+    /// Without the agents of the row's last axis.
+    pub sizes: Vec<u64>,
+    /// A bit for each place that has no lower count than this one.
+    pub fitting: Vec<u32>,
 }
 
 /// Visits in ascending order the rows within given counts that have at most `most` agents.

@@ -5,6 +5,9 @@ pub(super) trait Lane: Copy + PartialOrd + Send + Sync {
     /// brings it lower.
     const UNREACHED: Self;
 
+    /// No score is lower.
+    const LEAST: Self;
+
     fn plus(self, other: Self) -> Self;
 
     /// The sum if `SUM`, or else the larger.
@@ -27,6 +30,7 @@ macro_rules! integer_lanes {
     ($($Integer:ty)*) => {$(
         impl Lane for $Integer {
             const UNREACHED: Self = Self::MAX / 2;
+            const LEAST: Self = 0;
 
             #[inline(always)]
             fn plus(self, other: Self) -> Self {
@@ -40,6 +44,7 @@ integer_lanes!(i16 i32 i64 i128);
 
 impl Lane for f64 {
     const UNREACHED: Self = f64::INFINITY;
+    const LEAST: Self = f64::NEG_INFINITY;
 
     #[inline(always)]
     fn plus(self, other: Self) -> Self {

@@ -2,6 +2,7 @@
 //! parts. Adding a part is a (min, +) or (min, max) convolution over the grid of counts.
 
 mod convolve;
+mod forms;
 mod grid;
 mod lane;
 mod schedule;
@@ -71,22 +72,23 @@ fn tabulate<Pr: Problem<D>, const D: usize>(
     };
     let most = input.sizes.rules[k].most;
     let mut tabulated = Tabulated::with_room(grid.loads(most) as usize, meter.limits())?;
-    let mut walk = Walk::new(grid.outer_axes(), most);
+    let mut walk = Walk::new(grid.line_axes(), most);
     loop {
-        meter.spend((4 + grid.outer.len() * D) as u64)?;
-        let outer = grid.outer.iter().zip(walk.counts());
+        meter.spend((10 + grid.others.len() * D) as u64)?;
+        let start = grid.start_of(walk.row);
+        let outer = grid.others.iter().zip(walk.counts());
         let base = outer.fold([0; D], |sums, (axis, count)| plus(sums, axis.kind, count));
         let sizes = set.ranges().iter().flat_map(|&(low, high)| {
-            low.max(walk.size)..high.min(walk.size + grid.inner.count) + 1
+            low.max(walk.size)..high.min(walk.size + grid.first.count) + 1
         });
         for size in sizes {
             meter.spend(8 + D as u64)?;
             let inner = size - walk.size;
-            let sums = if inner == 0 { base } else { plus(base, grid.inner.kind, inner) };
+            let sums = if inner == 0 { base } else { plus(base, grid.first.kind, inner) };
             if model.allows(k, &sums, size as i64)? {
                 tabulated.push(
-                    walk.row,
-                    inner as usize,
+                    start.row,
+                    start.inner + inner as usize,
                     model.part_cost(k, &sums, size as i64)?.widen(),
                 );
             }

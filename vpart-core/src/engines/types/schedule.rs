@@ -1,6 +1,6 @@
 //! The order in which parts are joined, and what that will cost.
 
-use super::convolve::VECTOR_BYTES;
+use super::forms::VECTOR_BYTES;
 use super::grid::Grid;
 use crate::plan::Estimate;
 use crate::presolve::Presolved;
@@ -132,13 +132,13 @@ impl Schedule {
         let (grid, most) = (&self.grid, self.band(&self.nodes[right]).1);
         // On average a row holds half of each count, which limits the rows below it.
         let mut below = 1.0;
-        for axis in grid.outer.iter().take(64) {
-            below *= axis.count as f64 / 2.0 + 1.0;
+        for (count, _) in grid.outer_axes().take(64) {
+            below *= count as f64 / 2.0 + 1.0;
         }
         let pairs = grid.rows * below.min(grid.rows_up_to(most) / 2.0 + 0.5);
         let per_pair = (grid.loads(most) / grid.rows_up_to(most)).min(grid.row_len() / 2.0 + 1.0);
         let vectors = grid.row_len() / (VECTOR_BYTES / 4) as f64 + 1.0;
-        pairs * (2.0 + vectors * (1.0 + per_pair) / 2.0) + grid.rows * grid.row_len()
+        pairs * (4.0 + vectors * (1.0 + per_pair)) + grid.rows * grid.row_len()
     }
 
     pub(super) fn is_too_large(&self) -> bool {
@@ -154,7 +154,8 @@ impl Schedule {
                 bytes: 8.0 * tables * grid.rows * grid.row_len(),
             };
         }
-        let per_load = (20 + attributes * (2 + grid.outer.len() / grid.row_len() as usize)) as f64;
+        let per_load =
+            (20 + attributes * (2 + grid.others.len() / (grid.first.count as usize + 1))) as f64;
         let loads = self.tabulated_loads();
         let joins: f64 = self.nodes[..self.root()].iter().map(|node| self.steps(node)).sum();
         let overhead = self.nodes.len() as f64 * (300.0 + grid.rows);
@@ -174,7 +175,8 @@ impl Schedule {
             grid.rows * ((grid.row_len() + padding) * lane + 1.0) + 4.0 * VECTOR_BYTES as f64;
         let node_bytes = |node: &Node| {
             let is_join = matches!(node.source, Source::Join(..));
-            let list = || grid.loads(self.band(node).1) * 2.0 * lane + 4.0 * (grid.rows + 1.0);
+            let list =
+                || grid.loads(self.band(node).1) * (2.0 * lane).max(12.0) + 4.0 * (grid.rows + 1.0);
             f64::from(u8::from(node.as_table || is_join)) * table
                 + if node.as_list { list() } else { 0.0 }
         };

@@ -1,7 +1,8 @@
 //! Runs a schedule: builds each node, then walks back down to the loads of the parts.
 
-use super::convolve::{List, Table, convolve};
-use super::grid::{Cell, Walk};
+use super::convolve::convolve;
+use super::forms::{List, Table};
+use super::grid::{Cell, Pattern, Walk};
 use super::lane::Lane;
 use super::schedule::{Schedule, Source};
 use super::scores::Tabulated;
@@ -19,14 +20,27 @@ pub(super) fn solve<L: Lane>(
     meter: &mut Meter<'_>,
 ) -> Result<Option<Vec<Share>>, Error> {
     meter.limits().admit(schedule.bytes(size_of::<L>()))?;
-    let mut built = Built { schedule, sum, tables: Vec::new(), lists: Vec::new() };
+    let mut built = Built {
+        schedule,
+        pattern: schedule.grid.pattern(),
+        sum,
+        tables: Vec::new(),
+        lists: Vec::new(),
+    };
     let (grid, mut classes) = (&schedule.grid, classes.into_iter());
     for node in &schedule.nodes[..schedule.root()] {
         let (mut table, mut list) = (Table::default(), List::default());
         if let Source::Join(left, right) = node.source {
             table = Table::unreached(grid, meter)?;
             let operands = (&built.tables[left], &built.lists[right]);
-            convolve(grid, operands, sum, schedule.band(node), &mut table, meter)?;
+            convolve(
+                (grid, &built.pattern),
+                operands,
+                sum,
+                schedule.band(node),
+                &mut table,
+                meter,
+            )?;
             if node.as_list {
                 list = List::new(grid, schedule.band(node).1, table.loads(), meter)?;
             }
@@ -51,6 +65,7 @@ pub(super) fn solve<L: Lane>(
 
 struct Built<'a, L> {
     schedule: &'a Schedule,
+    pattern: Pattern,
     sum: bool,
     tables: Vec<Table<L>>,
     lists: Vec<List<L>>,
@@ -75,11 +90,7 @@ impl<L: Lane> Built<'_, L> {
                 }
                 Source::Class(class) => {
                     let &part = unused[class].next().expect("the schedule holds each part once");
-                    let outer = grid.outer.iter().zip(grid.axes_at(cell.row));
-                    let counts = outer.map(|(axis, (agents, _))| (axis.kind, agents));
-                    let held = counts
-                        .chain([(grid.inner.kind, cell.inner as u64)])
-                        .filter(|held| held.1 > 0);
+                    let held = grid.counts_at(cell).filter(|held| held.1 > 0);
                     shares.extend(held.map(|(kind, agents)| Share { kind, part, agents }));
                 }
             }
@@ -96,12 +107,16 @@ impl<L: Lane> Built<'_, L> {
         meter: &mut Meter<'_>,
     ) -> Result<Option<Cell>, Limit> {
         let (table, list) = (&self.tables[left], &self.lists[right]);
+        let place = cell.inner % self.schedule.grid.period;
         let (mut lowest, mut best) = (L::UNREACHED, None);
         let mut walk = Walk::new(self.schedule.grid.axes_at(cell.row), list.most);
         loop {
             let loads = list.row(walk.row);
             meter.spend(4 + loads.len() as u64)?;
-            for load in loads.iter().take_while(|load| load.inner as usize <= cell.inner) {
+            let before = loads.iter().take_while(|load| load.inner as usize <= cell.inner);
+            for load in before
+                .filter(|load| self.pattern.fitting[usize::from(load.place)] >> place & 1 == 1)
+            {
                 let inner = load.inner as usize;
                 let rest = table.get(Cell { row: cell.row - walk.row, inner: cell.inner - inner });
                 let score = match self.sum {
