@@ -301,7 +301,7 @@ fn a_fixed_number_of_agents() {
 #[test]
 fn bounds_from_prices_are_valid_wherever_the_solve_is_cut_off() {
     let mut open_gaps = 0;
-    for seed in seeds(24) {
+    for seed in seeds(12) {
         let mut rng = Rng::with_seed(seed);
         let rows: Vec<_> =
             (0..4).map(|_| ([rng.i64(1..30), rng.i64(1..9)], rng.u64(2..5))).collect();

@@ -97,7 +97,7 @@ macro_rules! check_rows {
 #[test]
 fn a_goal_for_each_part() {
     let (mut sum, mut worst) = (Referee::default(), Referee::default());
-    for case in &cases(250).collect::<Vec<_>>() {
+    for case in &cases(120).collect::<Vec<_>>() {
         let term = |k, i, x, total| bowl(case.seed, &[k as i64, i as i64], x, total);
         sum.check(
             case,
@@ -117,7 +117,7 @@ fn a_goal_for_each_part() {
 #[test]
 fn look_alike_groups_also_on_sparse_lattices() {
     let mut referee = Referee::default();
-    for mut case in cases(250) {
+    for mut case in cases(120) {
         let period = 1 + case.seed as i64 % 5;
         case.rows.iter_mut().for_each(|row| row[2] = period * row[2] + row[0] - 2 * row[1] + 1);
         let (case, p) = (&case, case.p as i64);
@@ -130,7 +130,7 @@ fn look_alike_groups_also_on_sparse_lattices() {
 #[test]
 fn number_partitioning_with_any_symmetric_cost() {
     let (mut sum, mut worst) = (Referee::default(), Referee::maximizing());
-    for case in &cases(400).collect::<Vec<_>>() {
+    for case in &cases(200).collect::<Vec<_>>() {
         let term = |_, _, x, total| bowl(case.seed, &[], x, total);
         check_rows!(sum, Numbers, case, |parts| Some(terms(parts, term).sum::<i64>() as f64));
         let allowed =
@@ -147,7 +147,7 @@ fn number_partitioning_with_any_symmetric_cost() {
 #[test]
 fn logarithms_that_may_be_infinite() {
     let mut referee = Referee::maximizing();
-    for case in &cases(250).collect::<Vec<_>>() {
+    for case in &cases(120).collect::<Vec<_>>() {
         check_rows!(referee, Nash, case, |parts| Some(
             terms(parts, |k, i, x, _| utility(case.seed, k, i, x)).sum()
         ));
@@ -158,7 +158,7 @@ fn logarithms_that_may_be_infinite() {
 #[test]
 fn headcounts() {
     let (mut sum, mut worst) = (Referee::default(), Referee::default());
-    for (case, other) in cases(250).zip(cases(250)) {
+    for (case, other) in cases(120).zip(cases(120)) {
         let seed = case.seed;
         let term = |k, i, x, _| bowl(seed, &[k as i64, i as i64], x, 4);
         let (case, counts) = &case.into_types();

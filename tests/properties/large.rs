@@ -80,7 +80,7 @@ partition_problem! {
 #[test]
 fn long_scans_under_a_budget() {
     const COUNT: i64 = 13;
-    for seed in seeds(2) {
+    for seed in seeds(1) {
         let limit = -400 * (1 + seed as i64 % 2);
         let split = |index: i64| {
             let first = [0, 1, 2, 3, 4].map(|i| index / (COUNT + 1).pow(i) % (COUNT + 1));

@@ -76,7 +76,10 @@ const fn allocating_engines(shape: &Shape, d: usize) -> [&'static str; 6] {
     let is_convex = convex::applies(shape, d);
     [
         "\n- dense or hashed table: O(n p) steps for each of O((n a)^((d+1)(p-1))) states, for values up to a",
-        when(shape.is_separable(), "\n- types table: O(p n^(2t)) steps, for t distinct rows"),
+        when(
+            shape.is_separable() && !shape.has_budget,
+            "\n- types table: O(p n^(2t)) steps, for t distinct rows",
+        ),
         match is_convex {
             true if shape.counts_types => {
                 "\n- convex flow: polynomial in p, d and log n, where the sizes are intervals\

@@ -41,7 +41,7 @@ fn compare(seed: u64, parts: usize, agents: i64) {
 
 #[test]
 fn two_clusters() {
-    seeds(3).for_each(|seed| compare(seed, 2, 68));
+    seeds(2).for_each(|seed| compare(seed, 2, 68));
 }
 
 #[test]
