@@ -244,6 +244,14 @@ impl Limits<'_> {
         time.as_secs_f64() * 1e9
     }
 
+    /// Roughly how likely it is that a limit ends work of about `steps`.
+    pub fn chance_to_end(&self, steps: f64) -> f64 {
+        let allowed = if self.cancel.is_some() { 0.0 } else { self.work as f64 };
+        #[cfg(feature = "std")]
+        let allowed = allowed.min(self.time.as_secs_f64() * 1e9);
+        (steps / allowed).min(1.0)
+    }
+
     /// Refuses `bytes` that would pass the memory limit.
     pub fn admit(&self, bytes: f64) -> Result<(), Limit> {
         if bytes <= self.memory.min(isize::MAX as u64) as f64 {

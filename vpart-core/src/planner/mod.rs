@@ -25,7 +25,7 @@ const SHORTEST_SLICE: u64 = 1 << 18;
 const SEARCH_SHARE: f64 = 0.25;
 /// A search that is unlikely to end gets this share of a slice.
 const LONG_SHOT_SHARE: f64 = 0.0625;
-/// In case a limit ends the table, `best_effort` first spends this share on a partition to return.
+/// In case a limit ends the table, `best_effort` first spends up to this share on a partition to return.
 const FALLBACK_SHARE: f64 = 1.0 / 32.0;
 
 pub(crate) fn plan(input: &Presolved, settings: &Settings<'_>) -> Result<Plan, Error> {
@@ -115,9 +115,8 @@ impl<C: Cost> Session<'_, '_, C> {
                         > SEARCH_SHARE * table.estimate.steps
             };
             if let Some(engine) = table.as_ref().ok().filter(is_due) {
-                self.fall_back(
-                    (FALLBACK_SHARE * engine.estimate.steps.min(limits.patience())) as u64,
-                )?;
+                let likely = engine.estimate.steps.min(limits.patience());
+                self.fall_back((FALLBACK_SHARE * likely * limits.chance_to_end(likely)) as u64)?;
                 match self.turn(engine, u64::MAX)? {
                     Turn::Dropped(limit) => {
                         table = Err(limit.unwrap_or(limits.refusal(engine.estimate.bytes)))
