@@ -23,6 +23,15 @@ partition_problem! {
         minimize: |x| x,
     }
 
+    struct Bands {
+        parts: 4,
+        attributes: 1,
+        sizes: 1..,
+        separability: separable,
+        curvature: convex,
+        maximize: |[x], size| -> f64 { (x as f64).powi(2) / size as f64 },
+    }
+
     struct Unshared {
         parts: 3,
         attributes: 1,
@@ -78,6 +87,22 @@ fn nor_does_that_of_the_subset_search() {
     let solve =
         |threads| Halves.instance(&loads).method(Method::SubsetSearch).threads(threads).solve();
     assert_eq!(solve(1).unwrap(), solve(0).unwrap());
+}
+
+#[test]
+fn nor_do_runs_that_tie() {
+    // Three bands have 250 points and one has 251, in any order.
+    let points: Vec<i64> = (-500..=500).collect();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+    let solve =
+        |threads| pool.install(|| Bands.instance(&points).threads(threads).solve().unwrap());
+    let alone = solve(1);
+    let mut sizes = alone.sizes().to_vec();
+    sizes.sort_unstable();
+    assert_eq!((alone.method(), sizes), (Method::Vertices, vec![250, 250, 250, 251]));
+    for threads in [2, 3, 0] {
+        assert_eq!(solve(threads), alone);
+    }
 }
 
 #[test]

@@ -56,6 +56,9 @@ pub(crate) struct Meter<'a> {
     /// The part of the time limit that is kept for handing memory back.
     #[cfg(feature = "std")]
     teardown: Duration,
+    /// And the part that is kept for verifying the answer.
+    #[cfg(feature = "std")]
+    exit: Duration,
 }
 
 impl<'a> Meter<'a> {
@@ -76,6 +79,8 @@ impl<'a> Meter<'a> {
             started: None,
             #[cfg(feature = "std")]
             teardown: Duration::ZERO,
+            #[cfg(feature = "std")]
+            exit: Duration::ZERO,
         }
     }
 
@@ -127,7 +132,7 @@ impl<'a> Meter<'a> {
         }
         #[cfg(feature = "std")]
         if self.started.get_or_insert_with(Instant::now).elapsed()
-            >= self.limits.time - self.teardown
+            >= self.limits.time - self.teardown - self.exit
         {
             return Err(Limit::Time { allowed: self.limits.time });
         }
@@ -168,8 +173,25 @@ impl<'a> Meter<'a> {
         let _ = bytes;
     }
 
+    /// Ends the work early enough to verify an answer, in about `steps`, within the time limit.
+    pub fn expect_to_verify(&mut self, steps: f64) {
+        #[cfg(feature = "std")]
+        {
+            self.exit = Duration::from_nanos(steps as u64).min(self.limits.time / 4);
+        }
+        let _ = steps;
+    }
+
     pub fn steps_left(&self) -> u64 {
         self.last_step.saturating_sub(self.spent)
+    }
+
+    /// Roughly how likely it is that a limit ends work of about `steps`.
+    pub fn chance_to_end(&self, steps: f64) -> f64 {
+        let allowed = if self.limits.cancel.is_some() { 0.0 } else { self.steps_left() as f64 };
+        #[cfg(feature = "std")]
+        let allowed = allowed.min(self.limits.time.as_secs_f64() * 1e9);
+        (steps / allowed).min(1.0)
     }
 
     /// Whether work of about `steps` may go to several threads. Waking one takes tens of
@@ -184,8 +206,8 @@ impl<'a> Meter<'a> {
     /// Makes meters for other threads, with the same clock and flag.
     #[cfg(feature = "rayon")]
     pub fn forker(&self) -> impl Fn() -> Meter<'a> + Sync + use<'a> {
-        let (limits, started, teardown) = (self.limits, self.started, self.teardown);
-        move || Meter { started, teardown, ..Meter::new(limits) }
+        let Self { limits, started, teardown, exit, .. } = *self;
+        move || Meter { started, teardown, exit, ..Meter::new(limits) }
     }
 
     /// Memory that is written at once and in portions, since the first touch of a page is slow.
@@ -242,14 +264,6 @@ impl Limits<'_> {
             self.work
         }));
         time.as_secs_f64() * 1e9
-    }
-
-    /// Roughly how likely it is that a limit ends work of about `steps`.
-    pub fn chance_to_end(&self, steps: f64) -> f64 {
-        let allowed = if self.cancel.is_some() { 0.0 } else { self.work as f64 };
-        #[cfg(feature = "std")]
-        let allowed = allowed.min(self.time.as_secs_f64() * 1e9);
-        (steps / allowed).min(1.0)
     }
 
     /// Refuses `bytes` that would pass the memory limit.

@@ -15,6 +15,9 @@ use crate::presolve::Presolved;
 use crate::progress::Board;
 use alloc::vec::Vec;
 
+/// Dealing out one number of the answer and checking it, beside its attributes.
+const STEPS_PER_CELL: usize = 30;
+
 /// The caller's input and its presolved form.
 pub(super) struct Prepared<'a> {
     pub input: Presolved,
@@ -55,6 +58,11 @@ impl<C: Cost> Job<'_, C> {
         let Self { declared, prepared: Prepared { input, source }, settings, goal, meter, board } =
             self;
         let run = &mut Run::new(meter.observed_by(board), input.shape.maximize).posting_to(board);
+        if goal == Goal::BestEffort {
+            let per_row = if source.agents.counts.is_some() { input.parts() } else { 1 };
+            let cells = source.kinds.len() as f64 * per_row as f64;
+            run.meter.expect_to_verify(cells * (STEPS_PER_CELL + input.attributes) as f64);
+        }
         declared.audit(input)?;
         let mut witness = Vec::new();
         if let Some(start) = settings.start {

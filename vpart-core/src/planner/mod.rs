@@ -116,7 +116,8 @@ impl<C: Cost> Session<'_, '_, C> {
             };
             if let Some(engine) = table.as_ref().ok().filter(is_due) {
                 let likely = engine.estimate.steps.min(limits.patience());
-                self.fall_back((FALLBACK_SHARE * likely * limits.chance_to_end(likely)) as u64)?;
+                let at_risk = likely * self.run.meter.chance_to_end(likely);
+                self.fall_back((FALLBACK_SHARE * at_risk) as u64)?;
                 match self.turn(engine, u64::MAX)? {
                     Turn::Dropped(limit) => {
                         table = Err(limit.unwrap_or(limits.refusal(engine.estimate.bytes)))

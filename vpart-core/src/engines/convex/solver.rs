@@ -39,8 +39,8 @@ fn run<S: Score>(
         method,
         what: "terms that are finite, and far from overflow, around the average sum",
     };
-    let terms = &Terms::<S>::new(input, term).ok_or(unusable.clone())?;
-    host.meter().charge((input.attributes * (20 * input.counts.len() + 40 * input.parts())) as u64);
+    let terms = &Terms::<S>::new(input, term, host.meter())?.ok_or(unusable.clone())?;
+    host.meter().charge((20 * input.attributes * input.counts.len()) as u64);
     let mut solver = Solver { input, terms, host, method };
     let ended = match method {
         Method::ConvexFlow => flow::solve(&mut solver),

@@ -6,7 +6,8 @@
 
 use super::score::Score;
 use crate::cost::Wide;
-use crate::error::Error;
+use crate::error::{Error, Limit};
+use crate::meter::Meter;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
 use core::cell::RefCell;
@@ -52,7 +53,11 @@ enum Probe<S> {
 impl<'a, S: Score> Terms<'a, S> {
     /// `None` if some term is not finite at any of the few sums that are tried first, or if sums of
     /// terms could overflow.
-    pub fn new(input: &Presolved, term: &'a Term<'a>) -> Option<Self> {
+    pub fn new(
+        input: &Presolved,
+        term: &'a Term<'a>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Self>, Limit> {
         let (p, d) = (input.parts(), input.attributes);
         let (maximize, fault) = (input.shape.maximize, RefCell::new(None));
         let mut terms =
@@ -61,16 +66,19 @@ impl<'a, S: Score> Terms<'a, S> {
         // Sums and differences of all terms have to fit.
         let most = if S::EXACT { 1e37 } else { 1e290 } / (p * d) as f64;
         for (k, rule) in input.sizes.rules.iter().enumerate() {
+            meter.spend(4 * STEPS_PER_TERM * d as u64)?;
             for (i, (reach, average)) in reaches.iter().enumerate() {
-                terms.curves.push(match rule.twin {
-                    Some(twin) => terms.curves[twin * d + i],
+                let curve = match rule.twin {
+                    Some(twin) => Some(terms.curves[twin * d + i]),
                     None => {
-                        terms.curve(k, i, reach.of_sizes(rule.least, rule.most), *average, most)?
+                        terms.curve(k, i, reach.of_sizes(rule.least, rule.most), *average, most)
                     }
-                });
+                };
+                let Some(curve) = curve else { return Ok(None) };
+                terms.curves.push(curve);
             }
         }
-        Some(terms)
+        Ok(Some(terms))
     }
 
     fn probe(&self, k: usize, i: usize, sum: i64, most: f64) -> Probe<S> {

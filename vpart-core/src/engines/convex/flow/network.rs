@@ -56,6 +56,7 @@ impl<'a, S: Score> Network<'a, S> {
         surplus.extend(vec![0; parts].into_iter().chain([-i128::from(input.agents)]));
         let mut arcs = Vec::with_capacity(parts * (types + 1));
         for (k, &(least, most)) in limits.iter().enumerate() {
+            meter.spend(10 * types as u64)?;
             let inwards = (0..types).map(|i| ([i, types + k], curves.range(k, i)));
             for (ends, range) in
                 inwards.chain([([types + k, types + parts], (least as i64, most as i64))])

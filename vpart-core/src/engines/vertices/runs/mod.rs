@@ -4,6 +4,7 @@
 mod blocks;
 mod line;
 mod orders;
+mod step;
 mod table;
 
 use super::route::binomial;

@@ -1,10 +1,11 @@
 //! For a separable cost: the best way to cover the line up to each cut with some of the parts.
 //! A *layer* says how many parts of each class those are, as the digits of its index.
 
-use super::blocks::{Block, Blocks, LEAF, ROUNDING, is_in_hull};
+use super::blocks::{Blocks, LEAF};
 use super::line::{Line, Stretch};
+use super::step::{Gain, Step};
 use crate::checked::Number;
-use crate::engines::vertices::load::{is_integer, loss, part_loss, with_part};
+use crate::engines::vertices::load::loss;
 use crate::engines::vertices::shapes::Shapes;
 use crate::error::{Error, Limit};
 use crate::heap::Run;
@@ -13,12 +14,17 @@ use crate::model::Model;
 use crate::plan::Method;
 use crate::presolve::Presolved;
 use crate::problem::Problem;
+use crate::threads::map_pieces;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 /// Blocks pay for themselves from about this many starts, and this many ends.
 const FEWEST_FOR_BLOCKS: usize = 4 * LEAF;
+/// The ends that a thread takes at a time.
+const PIECE: usize = 256;
+/// The work of one end, however many starts the blocks skip.
+const STEPS_PER_END: usize = 1000;
 
 pub(super) fn solve<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
@@ -39,16 +45,25 @@ pub(super) fn solve<Pr: Problem<D>, const D: usize>(
             let Some((part, next)) = layers.successor(layer, class) else { continue };
             let ends = layers.open(next, size_of::<Option<Pr::Cost>>(), meter)?;
             costs[next].resize(ends.len(), None);
+            meter
+                .limits()
+                .admit(layers.bytes + (ends.len() * size_of::<Gain<Pr::Cost>>()) as f64)?;
             if blocks.is_none() && starts.len().min(ends.len()) >= FEWEST_FOR_BLOCKS {
                 let as_loss = |cost: &Option<_>| cost.map_or(f64::NAN, |c| loss(&Pr::SHAPE, c));
                 let losses: Vec<f64> = known.iter().map(as_loss).collect();
                 blocks = Some(Blocks::new(line, starts.start, &losses, meter)?);
             }
             let (first, blocks) = (starts.start, blocks.as_ref());
-            let mut step = Step { model, line, part, first, known: &known, blocks, hint: first };
-            for (offset, end) in ends.enumerate() {
-                let cost = &mut costs[next][offset];
-                if let Some(start) = step.improve(shapes, end, cost, meter)? {
+            let pieces: Vec<_> =
+                costs[next].chunks(PIECE).zip(ends.clone().step_by(PIECE)).collect();
+            let steps = (ends.len() * starts.len().min(STEPS_PER_END)) as f64;
+            let gains = map_pieces(model, &pieces, steps, meter, |model, &(costs, end), meter| {
+                let step = Step { model, line, part, first, known: &known, blocks };
+                step.gains(shapes, end, costs, meter)
+            })?;
+            for (offset, gain) in gains.into_iter().flatten().enumerate() {
+                if let Some((cost, start)) = gain {
+                    costs[next][offset] = Some(cost);
                     layers.trails[next][offset] = (start as u32, part as u32);
                 }
             }
@@ -59,114 +74,6 @@ pub(super) fn solve<Pr: Problem<D>, const D: usize>(
         run.offer(model, input, &line.shares(input, &layers.trace()), Method::Vertices)?;
     }
     Ok(())
-}
-
-/// The addition of one part to one layer.
-struct Step<'a, Pr: Problem<D>, const D: usize> {
-    model: &'a Model<'a, Pr, D>,
-    line: &'a Line,
-    part: usize,
-    /// The layer's costs, at the cuts from `first` on.
-    known: &'a [Option<Pr::Cost>],
-    first: usize,
-    blocks: Option<&'a Blocks>,
-    /// The best start for the end before. It is often as good for the next.
-    hint: usize,
-}
-
-impl<Pr: Problem<D>, const D: usize> Step<'_, Pr, D> {
-    /// Lowers `best` by a run that ends at `end`, if one can, and returns its start.
-    fn improve(
-        &mut self,
-        shapes: &Shapes,
-        end: usize,
-        best: &mut Option<Pr::Cost>,
-        meter: &mut Meter<'_>,
-    ) -> Result<Option<usize>, Error> {
-        let (agents, mut chosen) = (self.line.cuts[end], None);
-        for &(least, most) in shapes.set(self.part).0.iter().take_while(|range| range.0 <= agents) {
-            meter.spend(20)?;
-            let allowed = self.line.between(agents.saturating_sub(most), agents - least);
-            let mut start = allowed.start.max(self.first);
-            let stop = allowed.end.min(self.first + self.known.len());
-            if self.blocks.is_some() && start + LEAF < stop {
-                let hint = self.hint.clamp(start, stop - 1);
-                chosen = self.scan(hint..hint + 1, end, best)?.or(chosen);
-            }
-            while start < stop {
-                let (skipped, tried) = self.skip(start, stop, end, *best);
-                meter.spend(30 * tried + if skipped == 0 { 5 * LEAF as u64 } else { 0 })?;
-                if skipped > 0 {
-                    start += skipped;
-                } else {
-                    let next = stop.min(start + LEAF - (start - self.first) % LEAF);
-                    chosen = self.scan(start..next, end, best)?.or(chosen);
-                    start = next;
-                }
-            }
-        }
-        self.hint = chosen.unwrap_or(self.hint);
-        Ok(chosen)
-    }
-
-    #[inline]
-    fn scan(
-        &self,
-        starts: Range<usize>,
-        end: usize,
-        best: &mut Option<Pr::Cost>,
-    ) -> Result<Option<usize>, Error> {
-        let mut chosen = None;
-        for start in starts {
-            let Some(before) = self.known[start - self.first] else { continue };
-            let cost = with_part(self.model, before, self.part, &self.line.load(start, end, 0))?;
-            if Model::<Pr, D>::improves(cost, *best) {
-                (*best, chosen) = (Some(cost), Some(start));
-            }
-        }
-        Ok(chosen)
-    }
-
-    /// How many starts from `start` on cannot beat `best`, and how many blocks it took to see.
-    #[inline]
-    fn skip(&self, start: usize, stop: usize, end: usize, best: Option<Pr::Cost>) -> (usize, u64) {
-        let Some(blocks) = self.blocks.filter(|_| start + LEAF < stop) else { return (0, 0) };
-        let offset = start - self.first;
-        let (mut len, mut tried) =
-            (1 << offset.trailing_zeros().min((stop - 1 - start).ilog2()), 0);
-        // A block that holds the hint will hardly be beaten by it.
-        while len >= LEAF && (start..=start + len).contains(&self.hint) {
-            len /= 2;
-        }
-        while len >= LEAF {
-            tried += 1;
-            let is_beaten = match (blocks.get(offset, len), best) {
-                (Block::Empty, _) => true,
-                (Block::Bounded { lift, longest, shortest, apex }, Some(best)) => {
-                    let clears = |floor, start, lift| self.clears(floor, start, end, lift, best);
-                    clears(shortest, start + len, 0)
-                        && clears(longest, start, 0)
-                        && is_in_hull(self.line, start, end, lift)
-                        && clears(apex, start, lift)
-                }
-                _ => false,
-            };
-            if is_beaten {
-                return (len, tried);
-            }
-            len /= 2;
-        }
-        (0, tried)
-    }
-
-    /// Whether a corner is certainly no better than `best`. One that cannot be evaluated is not.
-    #[inline(always)]
-    fn clears(&self, floor: f64, start: usize, end: usize, lift: i64, best: Pr::Cost) -> bool {
-        let to_beat = loss(&Pr::SHAPE, best) - if is_integer(best) { 0.5 } else { 0.0 };
-        part_loss(self.model, self.part, &self.line.load(start, end, lift)).is_ok_and(|cost| {
-            floor + cost - ROUNDING * (floor.abs() + cost.abs() + to_beat.abs()) >= to_beat
-        })
-    }
 }
 
 struct Layers<'a> {
