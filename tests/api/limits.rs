@@ -1,6 +1,7 @@
 //! The settings of a solve, in every engine.
 
 use crate::problems::{Rugged, Teams, Wards, fails, makespan, values};
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use vpart::{Error, Limit, Method};
@@ -68,6 +69,28 @@ fn a_work_limit_is_reproducible_and_barely_overshot() {
         assert!((1_000_000..1_100_000).contains(&work), "{work} {best}");
         assert_eq!(instance().work_limit(1_000_000).best_effort(), Ok(best));
     });
+}
+
+#[test]
+fn a_limit_interrupts_the_set_up_of_many_terms() {
+    vpart::partition_problem! {
+        struct Sites {
+            parts: 5000,
+            types: 40,
+            params: { calls: Cell<u64> },
+            separability: complete,
+            curvature: convex,
+            minimize: |x, k| {
+                self.calls.set(self.calls.get() + 1);
+                (x - k as i64).abs()
+            },
+        }
+    }
+    let sites = Sites { calls: 0.into() };
+    let limited = sites.instance([1 << 30; 40]).method(Method::ConvexFlow).work_limit(1000);
+    assert!(matches!(limit_of(limited.solve()), Limit::Work { .. }));
+    // The test of the curvature has its own cap, and setting up takes three calls for each term.
+    assert!(sites.calls.get() < 5000 * 40 * 2, "{:?}", sites.calls);
 }
 
 #[test]

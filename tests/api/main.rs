@@ -3,6 +3,7 @@
 mod bad_input;
 mod cases;
 mod limits;
+mod many_parts;
 mod problems;
 mod real_sizes;
 mod results;

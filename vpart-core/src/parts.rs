@@ -3,10 +3,21 @@
 /// The most parts that a problem may have.
 pub const MAX_PARTS: usize = 1 << 20;
 
+/// The most sums, p times d, of a general cost or a declaration with `agents`. They are on the stack.
+pub const MAX_STACKED_SUMS: usize = 1 << 14;
+
 /// Whether p is known at compile time.
 pub trait PartCount {
     /// One `T` per part.
     type Array<T: Copy>: AsRef<[T]> + AsMut<[T]> + Clone;
+
+    /// p, if it is a constant.
+    const CONSTANT: Option<usize> = None;
+
+    /// `items` as an array, if p is a constant and their number.
+    fn view<T: Copy>(_: &[T]) -> Option<&Self::Array<T>> {
+        None
+    }
 
     /// `value` for each of `p` parts.
     fn array<T: Copy>(p: usize, value: T) -> Self::Array<T>;
@@ -21,6 +32,12 @@ pub struct Const<const P: usize>;
 
 impl<const P: usize> PartCount for Const<P> {
     type Array<T: Copy> = [T; P];
+    const CONSTANT: Option<usize> = Some(P);
+
+    #[inline(always)]
+    fn view<T: Copy>(items: &[T]) -> Option<&[T; P]> {
+        items.try_into().ok()
+    }
 
     #[inline(always)]
     fn array<T: Copy>(_: usize, value: T) -> [T; P] {

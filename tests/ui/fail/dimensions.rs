@@ -10,6 +10,8 @@ partition_problem! {
     struct Fraction { parts: 2.5, attributes: 1, separability: complete, minimize: |x| x }
     struct Crowd { parts: 2, attributes: 1, agents: 5000, separability: complete, minimize: |x| x }
     struct Computed<const P: usize> { parts: P + 1, attributes: 1, separability: complete, minimize: |x| x }
+    struct Stacked { parts: 200, attributes: 100, separability: general, minimize: |x| x[0][0] }
+    struct Fixed { parts: 20_000, attributes: 1, agents: 2, separability: complete, minimize: |x| x }
 }
 
 fn main() {}

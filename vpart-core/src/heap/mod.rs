@@ -6,6 +6,7 @@ mod job;
 mod linked;
 mod read;
 mod run;
+mod spilled;
 
 pub(crate) use crate::model::Share;
 pub(crate) use declared::Declared;
@@ -27,6 +28,7 @@ use crate::problem::Problem;
 use crate::progress::Board;
 use crate::solution::{Heap, Solution};
 use job::Prepared;
+use spilled::within_stack;
 
 impl<const D: usize> Rows<D> {
     fn prepare<'a, Pr: Problem<D>>(
@@ -54,7 +56,7 @@ impl<Pr: Problem<D>, const D: usize> Input<Pr, D> for Rows<D> {
     }
 
     fn plan(&self, problem: &Pr, settings: &Settings<'_>) -> Result<Plan, Error> {
-        planner::plan(&self.prepare(problem)?.1.input, settings)
+        within_stack!(Pr, D, |problem| planner::plan(&self.prepare(problem)?.1.input, settings))
     }
 
     fn solve(
@@ -65,9 +67,11 @@ impl<Pr: Problem<D>, const D: usize> Input<Pr, D> for Rows<D> {
         board: Option<&Board<'_, Pr::Cost>>,
     ) -> Result<Solution<Pr::Cost, D>, Error> {
         let meter = Meter::started(settings.limits);
-        let (declared, prepared) = &self.prepare(problem)?;
         let Answer { cost, bound, optimal, method, assignment, counts, sums, sizes } =
-            Cost::run(Job { declared, prepared, settings, goal, meter, board })?;
+            within_stack!(Pr, D, |problem| {
+                let (declared, prepared) = &self.prepare(problem)?;
+                Cost::run(Job { declared, prepared, settings, goal, meter, board })?
+            });
         let storage = Heap {
             assignment,
             counts,

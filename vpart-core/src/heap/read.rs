@@ -1,5 +1,6 @@
 //! Copies the caller's input, in each of its three forms.
 
+use super::spilled::within_stack;
 use crate::error::{Error, Why};
 use crate::input::{CountedRow, Row, TypeCounts};
 use crate::instance::{Instance, Rows};
@@ -101,7 +102,10 @@ pub fn evaluate_rows<Pr: Problem<D>, const D: usize>(
     assignment: &[usize],
 ) -> Result<Pr::Cost, Error> {
     let agents = Agents::from_rows(rows)?;
-    Ok(Verified::assignment(&agents.model(problem)?, agents.values.as_chunks().0, assignment)?.cost)
+    let rows = agents.values.as_chunks().0;
+    within_stack!(Pr, D, |problem| {
+        Ok(Verified::assignment(&agents.model(problem)?, rows, assignment)?.cost)
+    })
 }
 
 /// The cost of a type problem's partition, given as counts per part and type.
@@ -111,11 +115,8 @@ pub fn evaluate_types<Pr: Problem<D>, const D: usize>(
     held: &[impl AsRef<[u64]>],
 ) -> Result<Pr::Cost, Error> {
     let agents = Agents::from_types(counts.counts(), D)?;
-    Ok(Verified::counts(
-        &agents.model(problem)?,
-        agents.values.as_chunks().0,
-        counts.counts(),
-        held,
-    )?
-    .cost)
+    let rows = agents.values.as_chunks().0;
+    within_stack!(Pr, D, |problem| {
+        Ok(Verified::counts(&agents.model(problem)?, rows, counts.counts(), held)?.cost)
+    })
 }

@@ -4,7 +4,7 @@
 //! that mentions a generic parameter fails only when that instance is built, and cannot.
 
 use super::{Expansion, constants, sizes, spans};
-use crate::model::{Parts, SizeSet, Sizes};
+use crate::model::{Parts, Separability, SizeSet, Sizes};
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
@@ -22,6 +22,7 @@ struct Asserter<'a> {
 pub(super) fn assertions(expansion: &Expansion<'_>) -> Assertions {
     let mut asserter = Asserter { expansion, assertions: Assertions::default() };
     asserter.dimensions();
+    asserter.stack();
     asserter.indices();
     asserter.sizes();
     asserter.values();
@@ -83,6 +84,22 @@ impl Asserter<'_> {
                 [(quote!(#n as ::core::primitive::isize), "out of range"), (most.clone(), "4096")];
             self.assert(written, quote!(#n <= #most), message, &values);
         }
+    }
+
+    fn stack(&mut self) {
+        let Expansion { problem, d, p, n, .. } = self.expansion;
+        let (Parts::Constant(written), Some(p)) = (&problem.parts, p) else { return };
+        let way_out = match (problem.separability, n) {
+            (Separability::General, _) => "use fewer, or a separable cost without `agents`",
+            (_, Some(_)) => "drop `agents` to solve on the heap",
+            (_, None) => return,
+        };
+        let (p, d) = (quote!(__vpart::count(#p)), quote!(__vpart::count(#d)));
+        let (sums, most) = (quote!(#p.saturating_mul(#d)), quote!(__vpart::MAX_STACKED_SUMS));
+        let holds =
+            quote!(#sums <= #most || #p > __vpart::MAX_PARTS || #d > __vpart::MAX_ATTRIBUTES);
+        let message = format!("the parts have {{}} sums and the stack holds {{}}; {way_out}");
+        self.assert(written, holds, &message, &[(sums, "more"), (most, "16384")]);
     }
 
     fn indices(&mut self) {
