@@ -123,6 +123,15 @@ fn a_cost_that_changes_is_caught_at_the_exit() {
 }
 
 #[test]
+fn a_vast_table_is_refused_without_a_layout() {
+    let rows = || values(20_000, 1 << 30).into_iter().map(|value| (value, 100_000));
+    for method in [Method::DenseTable, Method::HashedTable] {
+        fails!(Rugged.counted(rows()).method(method).memory_limit(1 << 20).plan(), Limit, "MiB");
+        fails!(Rugged.counted(rows()).method(method).solve(), Method, "fewer rows");
+    }
+}
+
+#[test]
 fn a_table_that_is_too_large_is_refused_with_its_estimate() {
     let error = Rugged.solve(values(60, 1 << 30)).unwrap_err();
     let Error::Limit { limit: Limit::Memory { needed, allowed, .. }, .. } = error else {
@@ -210,6 +219,12 @@ fn links_with_bad_indices_or_contradictions() {
     let shards = makespan(2);
     check!(shards.instance([1, 2, 3, 4]));
     check!(Teams::<4>.instance(&[1, 2, 3, 4]));
+    let singles = Makespan { parts: 5000, sizes: Sizes::from(0..=1) };
+    fails!(
+        singles.instance([1; 8]).together(0, 1).work_limit(1 << 20).solve(),
+        Infeasible,
+        "larger"
+    );
 }
 
 #[test]

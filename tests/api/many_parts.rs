@@ -27,6 +27,14 @@ partition_problem! {
         minimize: |x| x * x,
     }
 
+    struct Stacked {
+        parts: 256,
+        attributes: 8,
+        agents: 3,
+        separability: complete,
+        minimize: |x| x * x,
+    }
+
     struct Coupled {
         parts: 128,
         attributes: 128,
@@ -60,4 +68,9 @@ fn the_most_attributes() {
 fn the_widest_general_cost() {
     let best = Coupled.instance([[3; 128], [4; 128]]).work_limit(1 << 40).best_effort().unwrap();
     assert_eq!((best.cost(), best.is_optimal()), (11, true));
+}
+
+#[test]
+fn the_widest_fixed_size() {
+    assert_eq!(Stacked.instance(&[[2; 8]; 3]).best_effort().unwrap().cost(), 3 * 8 * 4);
 }

@@ -97,6 +97,19 @@ fn a_budget_that_closes_parts_gets_a_partition_at_once() {
             minimize: |[x]| x * x,
         }
     }
+    let used = |sizes: &[u64]| sizes.iter().filter(|&&size| size > 0).count();
     let best = Depots.instance(1..=2000).work_limit(0).best_effort().unwrap();
-    assert!(best.sizes().iter().filter(|&&size| size > 0).count() <= 5);
+    assert!(used(best.sizes()) <= 5);
+    let linked = (0..50).fold(Depots.instance(1..=200), |depots, j| depots.apart(j, j + 50));
+    assert!(used(linked.work_limit(40 * MILLISECOND).best_effort().unwrap().sizes()) <= 5);
+}
+
+#[test]
+fn links_on_nearly_everyone_leave_the_sizes_even() {
+    let rows = (0..100).map(|j| [j, j * j % 17, j % 5, 1000 + j]);
+    let halves = LookAlike { parts: 2 };
+    let linked = (0..99)
+        .step_by(3)
+        .fold(halves.instance(rows), |halves, j| halves.apart(j, j + 1).together(j + 1, j + 2));
+    assert_eq!(linked.work_limit(0).best_effort().unwrap().sizes(), [50, 50]);
 }

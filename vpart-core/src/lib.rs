@@ -67,7 +67,9 @@ pub mod __private {
     pub use crate::named::base;
     #[cfg(feature = "alloc")]
     pub use crate::parts::RunTime;
-    pub use crate::parts::{Const, MAX_PARTS, MAX_STACKED_SUMS, PartCount};
+    pub use crate::parts::{
+        Const, MAX_FIXED_PARTS, MAX_FIXED_SUMS, MAX_GENERAL_SUMS, MAX_PARTS, PartCount,
+    };
     pub use crate::problem::{
         Combine, Curvature, MAX_ATTRIBUTES, Problem, Separability, Shape, Whole,
     };

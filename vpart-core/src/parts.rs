@@ -3,8 +3,14 @@
 /// The most parts that a problem may have.
 pub const MAX_PARTS: usize = 1 << 20;
 
-/// The most sums, p times d, of a general cost or a declaration with `agents`. They are on the stack.
-pub const MAX_STACKED_SUMS: usize = 1 << 14;
+/// The most sums, p times d, of a general cost, whose closure gets them on the stack.
+pub const MAX_GENERAL_SUMS: usize = 1 << 14;
+
+/// The same with `agents`, where a solve keeps dozens of copies there.
+pub const MAX_FIXED_SUMS: usize = 1 << 11;
+
+/// The most parts with `agents`, for the same reason.
+pub const MAX_FIXED_PARTS: usize = 256;
 
 /// Whether p is known at compile time.
 pub trait PartCount {

@@ -12,6 +12,7 @@ partition_problem! {
     struct Computed<const P: usize> { parts: P + 1, attributes: 1, separability: complete, minimize: |x| x }
     struct Stacked { parts: 200, attributes: 100, separability: general, minimize: |x| x[0][0] }
     struct Fixed { parts: 20_000, attributes: 1, agents: 2, separability: complete, minimize: |x| x }
+    struct Broad { parts: 3, attributes: 1000, agents: 2, separability: complete, minimize: |x| x }
 }
 
 fn main() {}

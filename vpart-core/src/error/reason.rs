@@ -34,7 +34,7 @@ pub(crate) enum Why {
     Contradiction {
         link: Link,
     },
-    NotEnoughParts {
+    NoPlacement {
         p: usize,
     },
     BreaksLink {
@@ -140,7 +140,7 @@ impl From<Why> for Error {
             | Why::TooManyAgents { .. }
             | Why::SizeGaps { .. }
             | Why::Contradiction { .. }
-            | Why::NotEnoughParts { .. }
+            | Why::NoPlacement { .. }
             | Why::NothingMeetsRequire => Self::Infeasible { reason },
             Why::SumOverflow { .. }
             | Why::CountOverflow { .. }
@@ -277,9 +277,10 @@ impl Display for Reason {
             Why::Contradiction { link } => {
                 write!(f, "{link} contradicts the other links; drop one of them")
             }
-            Why::NotEnoughParts { p } => write!(
+            Why::NoPlacement { p } => write!(
                 f,
-                "{p} parts cannot keep all `apart` agents apart; drop a link or use more parts"
+                "{p} parts of these sizes cannot keep the linked agents together and apart; drop a \
+                 link, or use more or larger parts"
             ),
             Why::BreaksLink { link } => write!(f, "it breaks {link}"),
             Why::NoSuchAgent { agent, n } => {

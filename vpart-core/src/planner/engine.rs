@@ -1,7 +1,7 @@
 //! One name for every engine: its estimate, and how to run it.
 
 use crate::engines::{budget, convex, enumeration, sums, types, vertices};
-use crate::error::Error;
+use crate::error::{Error, Why};
 use crate::heap::Run;
 use crate::model::Model;
 use crate::plan::{Estimate, Method};
@@ -24,11 +24,14 @@ enum Layout {
 impl Engine {
     /// The engine, or what it needs and this problem lacks.
     pub fn prepare(method: Method, input: &Presolved) -> Result<Self, &'static str> {
-        let sums = |(estimate, space)| (estimate, Layout::Sums(space));
+        let sums = |prepare: fn(&Presolved) -> Result<_, _>| match sums::hopeless(input) {
+            Some(estimate) => Ok((estimate, Layout::None)),
+            None => prepare(input).map(|(estimate, space)| (estimate, Layout::Sums(space))),
+        };
         let (estimate, layout) = match method {
             Method::Enumeration => (enumeration::estimate(input), Layout::None),
-            Method::DenseTable => sums(sums::dense::prepare(input)?),
-            Method::HashedTable => sums(sums::hashed::prepare(input)?),
+            Method::DenseTable => sums(sums::dense::prepare)?,
+            Method::HashedTable => sums(sums::hashed::prepare)?,
             Method::TypesTable => {
                 types::prepare(input).map(|(e, schedule)| (e, Layout::Types(schedule)))?
             }
@@ -57,6 +60,10 @@ impl Engine {
             }
             (Method::HashedTable, Layout::Sums(space)) => {
                 sums::hashed::solve(model, input, space, run)
+            }
+            (method @ (Method::DenseTable | Method::HashedTable), _) => {
+                Err(Why::Needs { method, what: "fewer rows or agents, to end in reasonable time" }
+                    .into())
             }
             (_, Layout::Types(schedule)) if const { Pr::SHAPE.is_separable() } => {
                 types::solve(model, input, schedule, run)

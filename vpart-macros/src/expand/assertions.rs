@@ -65,11 +65,16 @@ impl Asserter<'_> {
     fn dimensions(&mut self) {
         let Expansion { problem, d, p, n, .. } = self.expansion;
         if let (Parts::Constant(written), Some(p)) = (&problem.parts, p) {
-            let (p, most) = (quote!(__vpart::count(#p)), quote!(__vpart::MAX_PARTS));
+            let (most, in_words, way_out) = match n {
+                Some(_) => (quote!(__vpart::MAX_FIXED_PARTS), "256", ", or drop `agents` for more"),
+                None => (quote!(__vpart::MAX_PARTS), "1048576", ""),
+            };
+            let p = quote!(__vpart::count(#p));
             let holds = quote!(#p >= 1 && #p <= #most);
             let values =
-                [(quote!(#p as ::core::primitive::isize), "out of range"), (most, "1048576")];
-            self.assert(written, holds, "`parts` is {}; give a number from 1 to {}", &values);
+                [(quote!(#p as ::core::primitive::isize), "out of range"), (most, in_words)];
+            let message = format!("`parts` is {{}}; give a number from 1 to {{}}{way_out}");
+            self.assert(written, holds, &message, &values);
         }
         let clause = if problem.attributes.are_types { "types" } else { "attributes" };
         let (d, most) = (quote!(__vpart::count(#d)), quote!(__vpart::MAX_ATTRIBUTES));
@@ -89,17 +94,21 @@ impl Asserter<'_> {
     fn stack(&mut self) {
         let Expansion { problem, d, p, n, .. } = self.expansion;
         let (Parts::Constant(written), Some(p)) = (&problem.parts, p) else { return };
-        let way_out = match (problem.separability, n) {
-            (Separability::General, _) => "use fewer, or a separable cost without `agents`",
-            (_, Some(_)) => "drop `agents` to solve on the heap",
-            (_, None) => return,
+        let (most, in_words, way_out) = match (n, problem.separability) {
+            (Some(_), _) => (quote!(MAX_FIXED_SUMS), "2048", "drop `agents` to solve on the heap"),
+            (None, Separability::General) => {
+                (quote!(MAX_GENERAL_SUMS), "16384", "use fewer, or a separable cost")
+            }
+            (None, _) => return,
         };
         let (p, d) = (quote!(__vpart::count(#p)), quote!(__vpart::count(#d)));
-        let (sums, most) = (quote!(#p.saturating_mul(#d)), quote!(__vpart::MAX_STACKED_SUMS));
+        let (sums, most) = (quote!(#p.saturating_mul(#d)), quote!(__vpart::#most));
+        // A dimension that is out of range has an error of its own.
+        let most_parts = if n.is_some() { quote!(MAX_FIXED_PARTS) } else { quote!(MAX_PARTS) };
         let holds =
-            quote!(#sums <= #most || #p > __vpart::MAX_PARTS || #d > __vpart::MAX_ATTRIBUTES);
+            quote!(#sums <= #most || #p > __vpart::#most_parts || #d > __vpart::MAX_ATTRIBUTES);
         let message = format!("the parts have {{}} sums and the stack holds {{}}; {way_out}");
-        self.assert(written, holds, &message, &[(sums, "more"), (most, "16384")]);
+        self.assert(written, holds, &message, &[(sums, "more"), (most, in_words)]);
     }
 
     fn indices(&mut self) {

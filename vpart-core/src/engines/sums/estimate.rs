@@ -2,6 +2,7 @@
 
 use super::space::{Axis, Extent, Measure, StateSpace, first_agents};
 use crate::presolve::Presolved;
+use alloc::vec;
 use alloc::vec::Vec;
 
 /// Splitting off more large bundles than this multiplies the bound beyond any use.
@@ -62,14 +63,14 @@ fn full_extents(input: &Presolved, space: &StateSpace) -> Vec<Extent> {
 /// The volume, less the corners where parts would share more than there is. Only the axes that no
 /// size limit clips have the total as their width.
 fn bounded_volume(axes: &[Axis], extents: &[Extent]) -> f64 {
-    let clipped = axes.iter().any(|axis| axis.measure == Measure::Size);
-    let mut bound = 1.0;
-    for (index, (axis, extent)) in axes.iter().zip(extents).enumerate() {
-        let sharing = axes[..index].iter().filter(|other| other.measure == axis.measure).count();
-        let width = extent.width() as f64;
-        bound *= if !clipped && (extent.low == 0 || extent.high == 0) {
+    let (mut bound, mut parts_so_far) = (1.0, vec![0.0; axes.len()]);
+    for (axis, extent) in axes.iter().zip(extents) {
+        let Measure::Sum { attribute, .. } = axis.measure else { return volume(extents) };
+        let (sharing, width) = (parts_so_far[attribute], extent.width() as f64);
+        parts_so_far[attribute] += 1.0;
+        bound *= if extent.low == 0 || extent.high == 0 {
             // One more part on the simplex of the same total.
-            (width + sharing as f64) / (sharing as f64 + 1.0)
+            (width + sharing) / (sharing + 1.0)
         } else {
             width
         };

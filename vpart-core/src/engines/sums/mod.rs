@@ -6,10 +6,12 @@
 pub(crate) mod dense;
 mod estimate;
 pub(crate) mod hashed;
+mod hopeless;
 mod judge;
 mod size_goal;
 mod space;
 
+pub(crate) use hopeless::hopeless;
 pub(crate) use space::StateSpace;
 
 use crate::plan::Estimate;

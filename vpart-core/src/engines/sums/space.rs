@@ -163,7 +163,9 @@ pub(super) fn extents(input: &Presolved, axes: &[Axis], bundles: &[Bundle]) -> V
     let mut extents: Vec<Extent> = Vec::with_capacity(axes.len());
     for (index, axis) in axes.iter().enumerate() {
         let alike = |other: &Axis| (other.measure, other.capacity) == (axis.measure, axis.capacity);
-        let known = axes[..index].iter().position(alike).map(|other| extents[other]);
+        // The axes of one attribute are neighbours.
+        let mut earlier = (0..index).rev().take(super::MAX_PARTS);
+        let known = earlier.find(|&other| alike(&axes[other])).map(|other| extents[other]);
         extents.push(known.unwrap_or_else(|| axis.extent(input, bundles)));
     }
     extents

@@ -23,6 +23,16 @@ pub(in crate::heap) struct Groups {
     links: Vec<Link>,
     /// For each leader, those that it must stay apart from.
     rivals: Vec<Vec<usize>>,
+    /// For each leader, the agents in its group.
+    sizes: Vec<u64>,
+}
+
+/// Where a first placement puts a group that is free to go.
+#[derive(Clone, Copy)]
+pub(super) enum Habit {
+    Spread,
+    /// Into few parts, as a budget with a charge for each used part asks.
+    Crowd,
 }
 
 impl Groups {
@@ -51,7 +61,9 @@ impl Groups {
         };
         let rows: Vec<usize> = agents.iter().map(row_of).collect();
         let kinds = rows.iter().map(|&row| kinds[row] as usize).collect();
-        Ok(Self { agents, rows, kinds, members, links, rivals })
+        let mut sizes = vec![0; agents.len()];
+        members.iter().for_each(|member| sizes[member.leader] += 1);
+        Ok(Self { agents, rows, kinds, members, links, rivals, sizes })
     }
 
     pub(super) fn pinned(&self) -> Placement {
@@ -108,24 +120,34 @@ impl Groups {
         self.rivals[leader].iter().all(|&rival| placement[rival] != Some(part))
     }
 
-    /// The parts that a group may go to, from `preferred` on. Of twins that hold no linked agent
+    /// The linked agents in each part.
+    fn held(&self, placement: &Placement, parts: usize) -> Vec<u64> {
+        let mut held = vec![0; parts];
+        for (part, size) in placement.iter().zip(&self.sizes) {
+            part.inspect(|&part| held[part] += size);
+        }
+        held
+    }
+
+    /// The parts that have room for a group and none of its rivals, from `preferred` on. Of twins that hold no linked agent
     /// yet, one stands for all.
     fn options(
         &self,
         placement: &Placement,
+        held: &[u64],
         leader: usize,
         preferred: usize,
         input: &Presolved,
     ) -> Vec<usize> {
-        let (p, mut used) = (input.parts(), vec![false; input.parts()]);
-        placement.iter().flatten().for_each(|&part| used[part] = true);
+        let (p, used) = (input.parts(), |k: usize| held[k] > 0);
         let mut has_unused_twin = vec![false; p];
         for (k, rule) in input.sizes.rules.iter().enumerate() {
-            has_unused_twin[k] = rule.twin.is_some_and(|twin| !used[twin] || has_unused_twin[twin]);
+            has_unused_twin[k] = rule.twin.is_some_and(|twin| !used(twin) || has_unused_twin[twin]);
         }
         let parts = (preferred % p..p).chain(0..preferred % p);
         parts
-            .filter(|&k| (used[k] || !has_unused_twin[k]) && self.is_free(placement, leader, k))
+            .filter(|&k| held[k] + self.sizes[leader] <= input.sizes.rules[k].most)
+            .filter(|&k| (used(k) || !has_unused_twin[k]) && self.is_free(placement, leader, k))
             .collect()
     }
 
@@ -147,15 +169,17 @@ impl Groups {
             child[leader] = Some(part);
             child
         };
-        self.options(placement, leader, parts[leader], input).into_iter().map(child).collect()
+        let held = &self.held(placement, input.parts());
+        self.options(placement, held, leader, parts[leader], input).into_iter().map(child).collect()
     }
 
-    /// Some placement of every group that keeps rivals apart, by backtracking, if there is one. It
-    /// stays near `known`, the parts of an earlier partition, or else spreads the groups out.
+    /// Some placement of every group that keeps rivals apart and overfills no part, by backtracking,
+    /// if there is one. It stays near `known`, the parts of an earlier partition, if there is that.
     pub(super) fn complete(
         &self,
         pinned: &Placement,
         known: &[usize],
+        habit: Habit,
         input: &Presolved,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Placement>, Limit> {
@@ -163,12 +187,19 @@ impl Groups {
             |&agent: &usize| self.members[agent].leader == agent && pinned[agent].is_none();
         let mut open: Vec<usize> = (0..self.agents.len()).filter(is_open).collect();
         // Those with most rivals first, so that a dead end shows before the easy ones multiply it.
-        open.sort_by_key(|&leader| core::cmp::Reverse(self.rivals[leader].len()));
+        open.sort_by_key(|&leader| {
+            core::cmp::Reverse((self.rivals[leader].len(), self.sizes[leader]))
+        });
         let (mut placement, mut untried) = (pinned.clone(), Vec::new());
         let offset = meter.rng().u32(..) as usize % input.parts();
         while let Some(&leader) = open.get(untried.len()) {
-            let preferred = known.get(leader).copied().unwrap_or(offset + untried.len());
-            untried.push(self.options(&placement, leader, preferred, input).into_iter());
+            let held = &self.held(&placement, input.parts());
+            let preferred = known.get(leader).copied().unwrap_or_else(|| match habit {
+                Habit::Spread => emptiest(held, offset, input),
+                Habit::Crowd => 0,
+            });
+            let options = self.options(&placement, held, leader, preferred, input);
+            untried.push(options.into_iter());
             meter.charge((100 + 4 * input.parts() + placement.len()) as u64);
             loop {
                 let Some(depth) = untried.len().checked_sub(1) else { return Ok(None) };
@@ -182,4 +213,11 @@ impl Groups {
         }
         Ok(Some(placement))
     }
+}
+
+/// The part that one more agent fills least, and among equals the first from `offset` on.
+fn emptiest(held: &[u64], offset: usize, input: &Presolved) -> usize {
+    let fill = |k: usize| (k, (held[k] + 1) as f64 / input.sizes.rules[k].most as f64);
+    let fills = (offset..held.len()).chain(0..offset).map(fill);
+    fills.reduce(|a, b| if b.1 < a.1 { b } else { a }).map_or(0, |(k, _)| k)
 }

@@ -18,7 +18,7 @@ use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
 pub(super) use groups::Groups;
-use groups::Placement;
+use groups::{Habit, Placement};
 
 /// The work that a node may take at first. If one needs more, the search starts again with more.
 const FIRST_STEPS: u64 = 1 << 25;
@@ -59,11 +59,16 @@ impl<C: Cost> Search<'_, '_, C> {
     fn round(&mut self, steps: u64) -> Result<bool, Error> {
         // Placing everyone at once gives a first partition, and often one that meets the bound.
         let root = self.groups.pinned();
-        let complete =
-            self.groups.complete(&root, self.witness, self.input, &mut self.run.meter)?;
-        let complete = complete.ok_or(Why::NotEnoughParts { p: self.input.parts() })?;
-        if complete != root {
-            self.relax(&complete, self.run.bound(), steps)?;
+        for habit in [Habit::Spread, Habit::Crowd] {
+            let meter = &mut self.run.meter;
+            let complete = self.groups.complete(&root, self.witness, habit, self.input, meter)?;
+            let complete = complete.ok_or(Why::NoPlacement { p: self.input.parts() })?;
+            if complete != root {
+                self.relax(&complete, self.run.bound(), steps)?;
+            }
+            if self.run.best.exists() || !self.input.shape.has_budget {
+                break;
+            }
         }
         let mut pending = vec![(root.clone(), self.run.bound())];
         while let Some((placement, inherited)) = pending.pop().filter(|_| !self.run.is_proven()) {
