@@ -221,7 +221,7 @@ fn links_with_bad_indices_or_contradictions() {
     check!(Teams::<4>.instance(&[1, 2, 3, 4]));
     let singles = Makespan { parts: 5000, sizes: Sizes::from(0..=1) };
     fails!(
-        singles.instance([1; 8]).together(0, 1).work_limit(1 << 20).solve(),
+        singles.instance([1; 8]).apart(2, 3).together(0, 1).work_limit(0).solve(),
         Infeasible,
         "larger"
     );

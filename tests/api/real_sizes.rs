@@ -1,8 +1,8 @@
 //! Jobs that no table fits are proven within a work limit, which stands in for time.
 
 use crate::penguins::measurements;
-use crate::problems::{LookAlike, Wards, makespan, values};
-use vpart::Method;
+use crate::problems::{LookAlike, Makespan, Wards, makespan, values};
+use vpart::{Method, Sizes};
 
 const MILLISECOND: u64 = 1_000_000;
 
@@ -102,6 +102,13 @@ fn a_budget_that_closes_parts_gets_a_partition_at_once() {
     assert!(used(best.sizes()) <= 5);
     let linked = (0..50).fold(Depots.instance(1..=200), |depots, j| depots.apart(j, j + 50));
     assert!(used(linked.work_limit(40 * MILLISECOND).best_effort().unwrap().sizes()) <= 5);
+}
+
+#[test]
+fn links_leave_a_part_empty_where_the_sizes_ask_for_it() {
+    let two_of_three = Makespan { parts: 3, sizes: Sizes::from(0) | (40..) };
+    let linked = (0..9).fold(two_of_three.instance(1..=100), |some, j| some.apart(j, j + 50));
+    assert!(linked.work_limit(MILLISECOND).best_effort().unwrap().sizes().contains(&0));
 }
 
 #[test]

@@ -31,7 +31,7 @@ pub(in crate::heap) struct Groups {
 #[derive(Clone, Copy)]
 pub(super) enum Habit {
     Spread,
-    /// Into few parts, as a budget with a charge for each used part asks.
+    /// Into few parts, for a budget or a gap in the sizes that leaves others empty.
     Crowd,
 }
 
@@ -183,6 +183,10 @@ impl Groups {
         input: &Presolved,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Placement>, Limit> {
+        let roomiest = input.sizes.rules.iter().map(|rule| rule.most).max();
+        if self.sizes.iter().copied().max() > roomiest {
+            return Ok(None);
+        }
         let is_open =
             |&agent: &usize| self.members[agent].leader == agent && pinned[agent].is_none();
         let mut open: Vec<usize> = (0..self.agents.len()).filter(is_open).collect();

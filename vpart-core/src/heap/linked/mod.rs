@@ -66,7 +66,8 @@ impl<C: Cost> Search<'_, '_, C> {
             if complete != root {
                 self.relax(&complete, self.run.bound(), steps)?;
             }
-            if self.run.best.exists() || !self.input.shape.has_budget {
+            let may_close_parts = self.input.shape.has_budget || !self.input.sizes.are_intervals();
+            if self.run.best.exists() || !may_close_parts {
                 break;
             }
         }
