@@ -109,6 +109,11 @@ fn links_leave_a_part_empty_where_the_sizes_ask_for_it() {
     let two_of_three = Makespan { parts: 3, sizes: Sizes::from(0) | (40..) };
     let linked = (0..9).fold(two_of_three.instance(1..=100), |some, j| some.apart(j, j + 50));
     assert!(linked.work_limit(MILLISECOND).best_effort().unwrap().sizes().contains(&0));
+    let two_of_three = Makespan { parts: 3, sizes: Sizes::from(0) | (1334..) };
+    for part in 0..2 {
+        let pinned = two_of_three.instance(1..=4000).pin(0, part).pin(1, part + 1);
+        assert!(pinned.work_limit(0).best_effort().unwrap().sizes().contains(&0));
+    }
 }
 
 #[test]
