@@ -186,12 +186,12 @@ impl<'a> Meter<'a> {
         self.last_step.saturating_sub(self.spent)
     }
 
-    /// Roughly how likely it is that a limit ends work of about `steps`.
-    pub fn chance_to_end(&self, steps: f64) -> f64 {
+    /// `steps`, times roughly how likely it is that a limit ends so much work.
+    pub fn steps_at_risk(&self, steps: f64) -> f64 {
         let allowed = if self.limits.cancel.is_some() { 0.0 } else { self.steps_left() as f64 };
         #[cfg(feature = "std")]
         let allowed = allowed.min(self.limits.time.as_secs_f64() * 1e9);
-        (steps / allowed).min(1.0)
+        steps * (steps / allowed).min(1.0)
     }
 
     /// Whether work of about `steps` may go to several threads. Waking one takes tens of

@@ -113,11 +113,7 @@ pub(super) fn augmentation_is_long_shot(input: &Presolved) -> bool {
         return false;
     }
     let (n, p) = (input.agents as f64, input.parts() as f64);
-    let likely_sums = |i: usize| {
-        let (least, most) =
-            input.column(i).fold((i64::MAX, i64::MIN), |(l, m), v| (l.min(v), m.max(v)));
-        (most.abs_diff(least) / input.unit(i, least)) as f64 * libm::sqrt(n / p / 2.0) + 1.0
-    };
+    let likely_sums = |i: usize| input.range_in_units(i) as f64 * libm::sqrt(n / p / 2.0) + 1.0;
     let choices = n * libm::log(p) - libm::lgamma(p + 1.0);
     (p - 1.0) * (0..input.attributes).map(|i| libm::log(likely_sums(i))).sum::<f64>() > choices
 }

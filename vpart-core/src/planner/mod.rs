@@ -25,7 +25,7 @@ const SHORTEST_SLICE: u64 = 1 << 18;
 const SEARCH_SHARE: f64 = 0.25;
 /// A search that is unlikely to end gets this share of a slice.
 const LONG_SHOT_SHARE: f64 = 0.0625;
-/// In case a limit ends the table, `best_effort` first spends up to this share on a partition to return.
+/// In case a limit ends the table, `best_effort` first spends up to this share on a partition.
 const FALLBACK_SHARE: f64 = 1.0 / 32.0;
 
 pub(crate) fn plan(input: &Presolved, settings: &Settings<'_>) -> Result<Plan, Error> {
@@ -116,7 +116,7 @@ impl<C: Cost> Session<'_, '_, C> {
             };
             if let Some(engine) = table.as_ref().ok().filter(is_due) {
                 let likely = engine.estimate.steps.min(limits.patience());
-                let at_risk = likely * self.run.meter.chance_to_end(likely);
+                let at_risk = self.run.meter.steps_at_risk(likely);
                 self.fall_back((FALLBACK_SHARE * at_risk) as u64)?;
                 match self.turn(engine, u64::MAX)? {
                     Turn::Dropped(limit) => {

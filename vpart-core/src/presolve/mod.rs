@@ -81,6 +81,13 @@ impl Presolved {
         unit.max(1)
     }
 
+    /// From the least value of `attribute` to the greatest, in the largest unit of their distances.
+    pub fn range_in_units(&self, attribute: usize) -> u64 {
+        let values = self.column(attribute);
+        let (least, most) = (values.clone().min().unwrap_or(0), values.max().unwrap_or(0));
+        most.abs_diff(least) / self.unit(attribute, least)
+    }
+
     /// An upper bound on the partitions that differ by more than an exchange of equal agents.
     pub fn partitions(&self) -> f64 {
         enumeration::partitions(&self.counts, &self.sizes.rules, |k, s| self.sizes.allows(k, s))

@@ -62,13 +62,18 @@ impl Asserter<'_> {
         }
     }
 
+    /// The limit on p, the same in words, and the way past it.
+    fn most_parts(&self) -> (TokenStream, &'static str, &'static str) {
+        match self.expansion.n {
+            Some(_) => (quote!(__vpart::MAX_FIXED_PARTS), "256", ", or drop `agents` for more"),
+            None => (quote!(__vpart::MAX_PARTS), "1048576", ""),
+        }
+    }
+
     fn dimensions(&mut self) {
         let Expansion { problem, d, p, n, .. } = self.expansion;
         if let (Parts::Constant(written), Some(p)) = (&problem.parts, p) {
-            let (most, in_words, way_out) = match n {
-                Some(_) => (quote!(__vpart::MAX_FIXED_PARTS), "256", ", or drop `agents` for more"),
-                None => (quote!(__vpart::MAX_PARTS), "1048576", ""),
-            };
+            let (most, in_words, way_out) = self.most_parts();
             let p = quote!(__vpart::count(#p));
             let holds = quote!(#p >= 1 && #p <= #most);
             let values =
@@ -104,9 +109,8 @@ impl Asserter<'_> {
         let (p, d) = (quote!(__vpart::count(#p)), quote!(__vpart::count(#d)));
         let (sums, most) = (quote!(#p.saturating_mul(#d)), quote!(__vpart::#most));
         // A dimension that is out of range has an error of its own.
-        let most_parts = if n.is_some() { quote!(MAX_FIXED_PARTS) } else { quote!(MAX_PARTS) };
-        let holds =
-            quote!(#sums <= #most || #p > __vpart::#most_parts || #d > __vpart::MAX_ATTRIBUTES);
+        let (most_parts, ..) = self.most_parts();
+        let holds = quote!(#sums <= #most || #p > #most_parts || #d > __vpart::MAX_ATTRIBUTES);
         let message = format!("the parts have {{}} sums and the stack holds {{}}; {way_out}");
         self.assert(written, holds, &message, &[(sums, "more"), (most, in_words)]);
     }

@@ -19,16 +19,14 @@ pub(crate) fn choose_sizes(
     (0..ATTEMPTS).any(|attempt| {
         let mut left = agents;
         // Chance alone would hardly leave exactly nothing for parts that are either empty or large.
-        let used = if attempt % 4 == 2 { rng.u32(1..=used.max(1) as u32) as usize } else { used };
+        let tries_fewer = attempt % 4 == 2;
+        let used = if tries_fewer { rng.u32(1..=used.max(1) as u32) as usize } else { used };
+        let is_even = attempt == 0 || tries_fewer;
         sizes.rules().iter().zip(&mut *chosen).enumerate().all(|(k, (rule, chosen))| {
             let (low, high) = (left.saturating_sub(rule.later_most), left - rule.later_least);
             let average = left / used.saturating_sub(k).max(1) as u64;
-            let wanted = if attempt == 0 || attempt % 4 == 2 {
-                average
-            } else {
-                rng.u64(0..=2 * average + 1)
-            }
-            .clamp(low, high);
+            let wanted =
+                if is_even { average } else { rng.u64(0..=2 * average + 1) }.clamp(low, high);
             let below = sizes.at_most(k, wanted).filter(|&size| size >= low);
             let above = sizes.at_least(k, wanted).filter(|&size| size <= high);
             let nearest = below.into_iter().chain(above).min_by_key(|size| size.abs_diff(wanted));

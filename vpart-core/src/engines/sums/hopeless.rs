@@ -29,12 +29,9 @@ pub(crate) fn hopeless(input: &Presolved) -> Option<Estimate> {
     capacities.sort_unstable();
     capacities.pop();
 
-    let bits_of = |i: usize| {
-        let (least, most) = (input.column(i).min()?, input.column(i).max()?);
-        Some(libm::log2((most.abs_diff(least) / input.unit(i, least)) as f64 + 1.0))
-    };
+    let bits_of = |i: usize| libm::log2(input.range_in_units(i) as f64 + 1.0);
     let held_parts = capacities.iter().filter(|&&most| most > 0).count() as f64;
-    if held_parts * (0..input.attributes).filter_map(bits_of).sum::<f64>() > MOST_BITS {
+    if held_parts * (0..input.attributes).map(bits_of).sum::<f64>() > MOST_BITS {
         return Some(Estimate { steps: f64::INFINITY, bytes: f64::INFINITY });
     }
 

@@ -58,7 +58,7 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
     let proof_steps = match route {
         Route::Search => search::likely_steps(input, estimate.steps),
         // Runs prune nothing by the best partition, so it serves only if a limit ends them.
-        Route::Runs(..) => estimate.steps * run.meter.chance_to_end(estimate.steps),
+        Route::Runs(..) => run.meter.steps_at_risk(estimate.steps),
         _ => estimate.steps,
     };
     restarts.improve((proof_steps * WARM_UP_SHARE).min(MOST_WARM_UP_STEPS), run)?;

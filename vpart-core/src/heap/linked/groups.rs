@@ -129,8 +129,8 @@ impl Groups {
         held
     }
 
-    /// The parts that have room for a group and none of its rivals, from `preferred` on. Of twins that hold no linked agent
-    /// yet, one stands for all.
+    /// The parts that have room for a group and none of its rivals, from `preferred` on. Of twins
+    /// that hold no linked agent yet, one stands for all.
     fn options(
         &self,
         placement: &Placement,

@@ -60,13 +60,14 @@ impl<Pr: Problem<D>, const D: usize> Step<'_, Pr, D> {
             let stop = allowed.end.min(self.first + self.known.len());
             if self.blocks.is_some() && start + LEAF < stop {
                 // Blocks are skipped only once there is a good start to beat.
-                let (tries, stride) = match hint.map(|hint| hint.clamp(start, stop - 1)) {
-                    Some(hint) => (hint..hint + 1, 1),
-                    None if best.is_none() => (start..stop, (stop - start).isqrt()),
-                    None => (0..0, 1),
-                };
-                meter.spend(5 * (tries.len() / stride) as u64)?;
-                chosen = self.scan(tries.step_by(stride), end, best)?.or(chosen);
+                if let Some(hint) = hint.map(|hint| hint.clamp(start, stop - 1)) {
+                    meter.spend(5)?;
+                    chosen = self.scan(hint..hint + 1, end, best)?.or(chosen);
+                } else if best.is_none() {
+                    let stride = (stop - start).isqrt();
+                    meter.spend(5 * ((stop - start) / stride) as u64)?;
+                    chosen = self.scan((start..stop).step_by(stride), end, best)?.or(chosen);
+                }
             }
             while start < stop {
                 let (skipped, tried) = self.skip(start..stop, end, hint, *best);
