@@ -38,10 +38,10 @@ pub mod __private {
 #[macro_export]
 macro_rules! __concat_lines {
     ($lines:expr) => {
-        $crate::__concat_lines!($lines; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::__concat_lines!($lines; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23)
     };
     ($lines:expr; $($index:tt)*) => {{
-        const __VPART_LINES: [&::core::primitive::str; 16] = $lines;
+        const __VPART_LINES: [&::core::primitive::str; 24] = $lines;
         $crate::__private::concatcp!($(__VPART_LINES[$index]),*)
     }};
 }

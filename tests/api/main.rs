@@ -2,11 +2,17 @@
 
 mod bad_input;
 mod cases;
+mod false_proofs;
+mod first_partitions;
 mod limits;
 mod many_parts;
+mod packing;
 mod problems;
 mod real_sizes;
 mod results;
+mod rules;
+mod stages;
+mod structure;
 #[cfg(feature = "rayon")]
 mod threads;
 

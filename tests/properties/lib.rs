@@ -4,9 +4,16 @@
 
 mod budget;
 mod concave;
+mod consecutive;
 mod convex;
 mod fixed;
+mod heuristics;
+mod imbalance;
 mod large;
 mod links;
 mod oracle;
+mod pricing;
+mod reals;
+mod rules;
 mod unstructured;
+mod wordings;

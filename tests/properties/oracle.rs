@@ -9,12 +9,14 @@ pub const METHODS: [Method; 4] =
     [Method::Enumeration, Method::DenseTable, Method::HashedTable, Method::TypesTable];
 
 /// The engines that need more than `METHODS` do: a curvature, or a budget.
-const SPECIALISTS: [Method; 5] = [
+const SPECIALISTS: [Method; 7] = [
     Method::ConvexFlow,
     Method::Augmentation,
     Method::SubsetSearch,
     Method::Vertices,
     Method::Pricing,
+    Method::MeetInTheMiddle,
+    Method::Cuts,
 ];
 
 #[derive(Clone, Debug)]

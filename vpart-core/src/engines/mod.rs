@@ -1,21 +1,17 @@
-//! The engines, one to a module and unaware of each other. An engine that returns `Ok` has
-//! finished: the best partition that it reported is optimal, and if it reported none, none exists.
+//! The engines, one to a module. None imports another, and the planner has the list of them.
 
 #[cfg(feature = "alloc")]
-pub(crate) mod budget;
+pub(crate) mod branch_and_price;
+#[cfg(feature = "alloc")]
+pub(crate) mod concave;
 #[cfg(feature = "alloc")]
 pub(crate) mod convex;
+pub(crate) mod cuts;
 pub(crate) mod enumeration;
-pub(crate) mod local;
+pub(crate) mod local_search;
 #[cfg(feature = "alloc")]
-pub(crate) mod sums;
+pub(crate) mod meet_in_the_middle;
 #[cfg(feature = "alloc")]
-pub(crate) mod types;
+pub(crate) mod sums_dp;
 #[cfg(feature = "alloc")]
-pub(crate) mod vertices;
-
-/// The widest vector instructions that this CPU has; without `std`, those that the build assumes.
-#[inline]
-fn simd_level() -> fearless_simd::Level {
-    fearless_simd::Level::try_detect().unwrap_or(fearless_simd::Level::baseline())
-}
+pub(crate) mod types_dp;

@@ -15,8 +15,16 @@ impl Presolved {
         attributes: usize,
         counts: Option<&[u64]>,
     ) -> (Self, Vec<u32>) {
-        let mut input =
-            Self { shape, attributes, values: Vec::new(), counts: Vec::new(), agents: 0, sizes };
+        let mut input = Self {
+            shape,
+            attributes,
+            values: Vec::new(),
+            counts: Vec::new(),
+            agents: 0,
+            sizes,
+            rules: Default::default(),
+            structure: Default::default(),
+        };
         let mut kinds = vec![0; rows.len() / attributes];
         let mut order: Vec<(u64, u32)> = (0..kinds.len() as u32).map(|row| (0, row)).collect();
         for_each_kind(rows, attributes, &digits(rows, attributes), &mut order, &mut |equal| {

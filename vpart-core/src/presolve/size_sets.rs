@@ -1,9 +1,9 @@
 //! The size sets of a problem with any number of parts.
 
 use super::size_sums;
-use crate::error::{Error, Why};
+use crate::base::error::{Error, Why};
 
-use crate::sizes::{PartRule, SizeRules, Sizes, link_rules};
+use crate::problem::sizes::{PartRule, SizeRules, Sizes, link_rules};
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 

@@ -108,6 +108,7 @@ fn outline(expansion: &Expansion<'_>) -> TokenStream {
             has_budget: #has_budget,
             curvature_is_derived: #is_derived,
             symmetry_is_declared: #symmetry_is_declared,
+            consecutive: false,
             values: ::core::option::Option::None,
             listed_sizes: ::core::option::Option::None,
             names: &[#(#names),*],

@@ -1,25 +1,22 @@
 //! The engines for a cost that is convex in each sum.
 //!
 //! Their inner loops work on tabulated slopes and on geometry, and ask for a term only between
-//! steps. So they are compiled once per kind of number, and reach the declaration through [`Host`].
+//! steps. So they are compiled once per kind of number.
 
-mod augment;
-mod flow;
+pub(crate) mod augment;
+pub(crate) mod flow;
 mod score;
 mod solver;
 mod subset_sums;
-mod subsets;
+pub(crate) mod subsets;
 mod terms;
 
-use crate::cost::{Cost, Wide};
-use crate::engines::local;
-use crate::error::Error;
-use crate::heap::Run;
-use crate::meter::Meter;
-use crate::model::{Model, Share};
-use crate::plan::{Estimate, Method};
+use crate::base::error::Error;
+use crate::base::method::Method;
 use crate::presolve::Presolved;
-use crate::problem::{Problem, Shape};
+use crate::problem::Shape;
+use crate::search::engine::Task;
+use crate::search::{Estimate, Run};
 
 /// Whether the cost is made of convex terms of one sum each.
 pub(crate) const fn applies(shape: &Shape, attributes: usize) -> bool {
@@ -41,61 +38,10 @@ pub(crate) fn prepare(method: Method, input: &Presolved) -> Result<Estimate, &'s
     }
 }
 
-/// The solve that an engine runs in.
-trait Host<'m> {
-    fn meter(&mut self) -> &mut Meter<'m>;
-    fn best(&self) -> Option<Wide>;
-
-    fn bound(&self) -> Option<Wide>;
-    fn tighten(&mut self, bound: Wide);
-    fn offer(&mut self, shares: &[Share]) -> Result<(), Error>;
-    fn search_locally(&mut self, steps: u64) -> Result<(), Error>;
-}
-
-struct Hosting<'a, 'm, Pr: Problem<D>, const D: usize> {
-    model: &'a Model<'a, Pr, D>,
-    input: &'a Presolved,
-    run: &'a mut Run<'m, Pr::Cost>,
-    method: Method,
-}
-
-impl<'m, Pr: Problem<D>, const D: usize> Host<'m> for Hosting<'_, 'm, Pr, D> {
-    fn meter(&mut self) -> &mut Meter<'m> {
-        &mut self.run.meter
-    }
-
-    fn best(&self) -> Option<Wide> {
-        self.run.best.cost().map(Cost::widen)
-    }
-
-    fn bound(&self) -> Option<Wide> {
-        self.run.bound().map(Cost::widen)
-    }
-
-    fn tighten(&mut self, bound: Wide) {
-        self.run.tighten(Cost::narrow(bound, Pr::SHAPE.maximize));
-    }
-
-    fn offer(&mut self, shares: &[Share]) -> Result<(), Error> {
-        self.run.meter.charge((shares.len() * (2 + D)) as u64 + self.model.steps_per_cost());
-        self.run.offer(self.model, self.input, shares, self.method).map(drop)
-    }
-
-    fn search_locally(&mut self, steps: u64) -> Result<(), Error> {
-        local::despite_overflow(local::improve(self.model, self.input, steps, self.run))
-    }
-}
-
-pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    method: Method,
-    model: &Model<'_, Pr, D>,
-    input: &Presolved,
-    run: &mut Run<'_, Pr::Cost>,
-) -> Result<(), Error> {
-    let term = |k, i, sum| match const { Pr::SHAPE.is_complete() } {
-        true => model.term(k, i, sum).map(Cost::widen),
-        false => model.part_cost(k, &[sum; D], 0).map(Cost::widen),
+fn solve(method: Method, task: Task<'_>, run: &mut Run<'_>) -> Result<(), Error> {
+    let term = |k, i, sum| match task.input.shape.is_complete() {
+        true => task.oracle.term(k, i, sum),
+        false => task.oracle.part_cost(k, &[sum], 0),
     };
-    let is_real = matches!(<Pr::Cost as crate::checked::Number>::ZERO.widen(), Wide::Real(_));
-    solver::solve(method, input, is_real, &term, &mut Hosting { model, input, run, method })
+    solver::solve(method, task, &term, run)
 }

@@ -1,6 +1,7 @@
 //! A cost as something to minimize, in a type that has room for differences.
 
-use crate::cost::{RELATIVE_TOLERANCE, Wide};
+use crate::base::tolerance::RELATIVE_TOLERANCE;
+use crate::base::wide::Wide;
 use core::ops::{Add, Neg, Sub};
 
 pub(super) trait Score:
@@ -40,7 +41,7 @@ impl Score for i128 {
     const EXACT: bool = true;
 
     fn of(cost: Wide) -> Self {
-        crate::cost::Cost::narrow(cost, false)
+        crate::problem::cost::Cost::narrow(cost, false)
     }
 
     fn wide(self) -> Wide {
@@ -82,7 +83,7 @@ impl Score for f64 {
     const EXACT: bool = false;
 
     fn of(cost: Wide) -> Self {
-        crate::cost::Cost::narrow(cost, false)
+        crate::problem::cost::Cost::narrow(cost, false)
     }
 
     fn wide(self) -> Wide {

@@ -2,46 +2,50 @@
 
 use super::score::Score;
 use super::terms::{STEPS_PER_TERM, Term, Terms, Windows};
-use super::{Host, augment, flow, subsets};
-use crate::error::{Error, Limit, Why};
-use crate::meter::Meter;
-use crate::plan::Method;
+use super::{augment, flow, subsets};
+use crate::base::error::{Error, Limit, Why};
+use crate::base::meter::Meter;
+use crate::base::method::Method;
+use crate::model::Share;
+use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
+use crate::search::Run;
+use crate::search::engine::Task;
 
 pub(super) struct Solver<'a, 'm, S> {
     pub input: &'a Presolved,
     pub terms: &'a Terms<'a, S>,
-    pub host: &'a mut dyn Host<'m>,
+    oracle: &'a dyn Oracle,
+    pub run: &'a mut Run<'m>,
     method: Method,
 }
 
 pub(super) fn solve(
     method: Method,
-    input: &Presolved,
-    is_real: bool,
+    task: Task<'_>,
     term: &Term<'_>,
-    host: &mut dyn Host<'_>,
+    run: &mut Run<'_>,
 ) -> Result<(), Error> {
-    if is_real {
-        run::<f64>(method, input, term, host)
+    if task.oracle.is_real() {
+        solve_as::<f64>(method, task, term, run)
     } else {
-        run::<i128>(method, input, term, host)
+        solve_as::<i128>(method, task, term, run)
     }
 }
 
-fn run<S: Score>(
+fn solve_as<S: Score>(
     method: Method,
-    input: &Presolved,
+    Task { input, oracle, .. }: Task<'_>,
     term: &Term<'_>,
-    host: &mut dyn Host<'_>,
+    run: &mut Run<'_>,
 ) -> Result<(), Error> {
     let unusable = Why::Needs {
         method,
         what: "terms that are finite, and far from overflow, around the average sum",
     };
-    let terms = &Terms::<S>::new(input, term, host.meter())?.ok_or(unusable.clone())?;
-    host.meter().charge((20 * input.attributes * input.counts.len()) as u64);
-    let mut solver = Solver { input, terms, host, method };
+    let terms = &Terms::<S>::new(input, term, &mut run.meter)?.ok_or(unusable.clone())?;
+    run.meter.charge((20 * input.attributes * input.counts.len()) as u64);
+    let mut solver = Solver { input, terms, oracle, run, method };
     let ended = match method {
         Method::ConvexFlow => flow::solve(&mut solver),
         Method::SubsetSearch => subsets::solve(&mut solver),
@@ -59,15 +63,21 @@ fn run<S: Score>(
 
 impl<'m, S: Score> Solver<'_, 'm, S> {
     pub fn meter(&mut self) -> &mut Meter<'m> {
-        self.host.meter()
+        &mut self.run.meter
+    }
+
+    pub fn offer(&mut self, shares: &[Share]) -> Result<(), Error> {
+        let (p, d) = (self.input.parts(), self.input.attributes);
+        self.run.meter.charge((shares.len() * (2 + d) + 2 + p * d) as u64);
+        self.run.offer(self.oracle, self.input, shares, self.method).map(drop)
     }
 
     pub fn best(&self) -> Option<S> {
-        self.host.best().map(|cost| S::of_cost(cost, self.input.shape.maximize))
+        self.run.best.cost().map(|cost| S::of_cost(cost, self.input.shape.maximize))
     }
 
     pub fn bound(&self) -> Option<S> {
-        self.host.bound().map(|cost| S::of_cost(cost, self.input.shape.maximize))
+        self.run.bound().map(|cost| S::of_cost(cost, self.input.shape.maximize))
     }
 
     /// The highest score that is still worth finding, if there is a partition to beat.
@@ -88,7 +98,7 @@ impl<'m, S: Score> Solver<'_, 'm, S> {
     pub fn tighten(&mut self, bound: S) -> Result<(), Error> {
         self.terms.soundness()?;
         let bound = self.best().map_or(bound, |best| bound.smaller(best));
-        self.host.tighten(if self.input.shape.maximize { bound.times(-1) } else { bound }.wide());
+        self.run.tighten(if self.input.shape.maximize { bound.times(-1) } else { bound }.wide());
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! Meet in the middle: the sorted subset sums of two halves, and the pairs that add up to a range.
 
-use crate::error::Limit;
-use crate::meter::Meter;
-use crate::sizes::Sizes;
-use crate::threads::for_each_piece;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
+use crate::base::threads::for_each_piece;
+use crate::problem::sizes::Sizes;
 use alloc::vec;
 use alloc::vec::Vec;
 

@@ -5,9 +5,9 @@
 //! the range ends instead.
 
 use super::score::Score;
-use crate::cost::Wide;
-use crate::error::{Error, Limit};
-use crate::meter::Meter;
+use crate::base::error::{Error, Limit};
+use crate::base::meter::Meter;
+use crate::base::wide::Wide;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
 use core::cell::RefCell;

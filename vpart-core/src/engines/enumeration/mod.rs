@@ -4,22 +4,17 @@
 //! the rest. Equal agents are chosen by count. A part never exceeds its twin in the lexicographic
 //! order of their counts, which skips mirror images.
 
-mod count;
 #[cfg(feature = "alloc")]
-mod on_heap;
+mod dynamic;
+#[cfg(feature = "alloc")]
+pub(crate) mod entry;
 pub(crate) mod two_parts;
 
-pub(crate) use count::partitions;
-#[cfg(feature = "alloc")]
-pub(crate) use count::{binomial, deals};
-#[cfg(feature = "alloc")]
-pub(crate) use on_heap::{estimate, solve};
-
-use crate::error::Error;
-use crate::meter::Meter;
+use crate::base::error::Error;
+use crate::base::meter::Meter;
 use crate::model::{Model, State};
 use crate::problem::Problem;
-use crate::sizes::PartRule;
+use crate::problem::sizes::PartRule;
 
 /// Moving from one choice to the next, on top of evaluating a cost.
 pub(crate) const STEPS_PER_NODE: u64 = 8;

@@ -3,7 +3,7 @@
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::{Curves, Span};
-use crate::error::Limit;
+use crate::base::error::Limit;
 use alloc::vec;
 use alloc::vec::Vec;
 

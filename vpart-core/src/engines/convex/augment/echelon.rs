@@ -1,6 +1,6 @@
 //! A lattice as a triangular basis. It holds a multiple of each axis, which keeps numbers small.
 
-use crate::integer::bezout;
+use crate::base::integer::bezout;
 use alloc::vec::Vec;
 
 pub(super) struct Echelon {

@@ -9,15 +9,16 @@
 mod allocate;
 mod branch;
 mod echelon;
+pub(crate) mod entry;
 mod lattice;
 mod steer;
 
 use super::score::Score;
 use super::solver::Solver;
-use crate::engines::local::first_partition;
-use crate::error::{Error, Limit};
-use crate::plan::Estimate;
+use crate::base::error::{Error, Limit};
 use crate::presolve::Presolved;
+use crate::search::Estimate;
+use crate::search::allocation::first_partition;
 use allocate::Dealer;
 use steer::Steering;
 
@@ -62,7 +63,6 @@ pub(super) fn solve<S: Score>(solver: &mut Solver<'_, '_, S>) -> Result<(), Erro
         if solver.is_proven() {
             return Ok(());
         }
-        solver.host.search_locally(steps / 8)?;
         if can_branch && !solver.is_proven() {
             match solver.within(steps, |solver| branching.solve(solver)) {
                 Ok(true) => return Ok(()),

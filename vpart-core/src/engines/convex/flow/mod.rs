@@ -2,16 +2,17 @@
 //!
 //! Size sets with gaps branch into intervals, and `combine: max` bisects on the worst term.
 
+pub(crate) mod entry;
 mod network;
 
 use super::augment::allocation_bound;
 use super::score::Score;
 use super::solver::Solver;
 use super::terms::Curves;
-use crate::engines::local::first_partition;
-use crate::error::Error;
-use crate::plan::Estimate;
+use crate::base::error::Error;
 use crate::presolve::Presolved;
+use crate::search::Estimate;
+use crate::search::allocation::first_partition;
 use alloc::vec;
 use alloc::vec::Vec;
 use network::Network;
@@ -34,7 +35,7 @@ pub(super) fn solve<S: Score>(solver: &mut Solver<'_, '_, S>) -> Result<(), Erro
         return branch(solver, solver.terms, None);
     }
     if let Some(shares) = first_partition(solver.input, None, solver.meter())? {
-        solver.host.offer(&shares)?;
+        solver.offer(&shares)?;
     }
     let bound = allocation_bound(solver)?;
     solver.tighten(bound)?;
@@ -60,7 +61,7 @@ fn branch<S: Score>(
             continue;
         }
         let Some(k) = (0..input.parts()).find(|&k| !input.sizes.allows(k, flow.sizes[k])) else {
-            solver.host.offer(&flow.shares)?;
+            solver.offer(&flow.shares)?;
             let mut sums = flow.sums.iter().enumerate();
             if !sums.all(|(cell, &sum)| {
                 solver.terms.is_exact(cell / input.attributes, cell % input.attributes, sum)

@@ -6,8 +6,8 @@
 
 use super::super::score::Score;
 use super::super::terms::{Curves, STEPS_PER_TERM};
-use crate::error::Limit;
-use crate::meter::Meter;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use alloc::vec;

@@ -4,7 +4,7 @@ use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::subset_sums::{MOST_VALUES, Subset};
 use super::Floors;
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::model::Share;
 use alloc::vec::Vec;
 
@@ -18,7 +18,7 @@ pub(super) fn offer<S: Score>(
         chosen.iter().position(|members| members >> agent & 1 == 1).unwrap_or(chosen.len())
     };
     let share = |(agent, &kind)| Share { kind, part: part_of(agent), agents: 1 };
-    solver.host.offer(&kinds.iter().enumerate().map(share).collect::<Vec<_>>())
+    solver.offer(&kinds.iter().enumerate().map(share).collect::<Vec<_>>())
 }
 
 struct Cover<'a, S> {

@@ -6,15 +6,16 @@
 //! Moffitt).
 
 mod cover;
+pub(crate) mod entry;
 
 use super::score::Score;
 use super::solver::Solver;
 use super::subset_sums::{MOST_VALUES, SubsetSums};
 use super::terms::{Curves, Span, farthest};
-use crate::engines::local::first_partition;
-use crate::error::Error;
-use crate::plan::Estimate;
+use crate::base::error::Error;
 use crate::presolve::Presolved;
+use crate::search::Estimate;
+use crate::search::allocation::first_partition;
 use alloc::vec::Vec;
 
 pub(super) fn estimate(input: &Presolved) -> Result<Estimate, &'static str> {
@@ -87,7 +88,7 @@ pub(super) fn solve<S: Score>(solver: &mut Solver<'_, '_, S>) -> Result<(), Erro
     let unit = i64::try_from(input.unit(0, 0)).unwrap_or(1);
     let floors = Floors { curves: solver.terms, unit, is_sum: input.shape.is_sum() };
     if let Some(shares) = first_partition(input, None, solver.meter())? {
-        solver.host.offer(&shares)?;
+        solver.offer(&shares)?;
     }
     solver.tighten(floors.even(total, p).ok_or_else(|| solver.give_up("a finite optimum"))?)?;
 

@@ -4,11 +4,11 @@
 //! that a lane holds exactly. So the lanes give the very costs that checked arithmetic would.
 
 use super::{BY_SIZE, SUBSETS, Splits, TABULATED};
-use crate::error::Error;
-use crate::formula::{Arithmetic, Exact, Peak};
-use crate::meter::Meter;
+use crate::base::error::Error;
+use crate::base::meter::Meter;
 use crate::model::Model;
 use crate::problem::Problem;
+use crate::problem::formula::{Arithmetic, Exact, Peak};
 
 /// The splits that are evaluated together.
 const BLOCK: usize = 128;

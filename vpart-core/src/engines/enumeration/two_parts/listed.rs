@@ -2,9 +2,9 @@
 
 use super::Splits;
 use super::lanes::score;
-use crate::error::Error;
+use crate::base::error::Error;
 
-use crate::meter::Meter;
+use crate::base::meter::Meter;
 use crate::model::Model;
 use crate::problem::Problem;
 use fearless_simd::{Select, Simd, SimdBase, i32x16};

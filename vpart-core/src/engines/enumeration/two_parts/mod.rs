@@ -7,12 +7,13 @@
 mod lanes;
 mod listed;
 
-use crate::cost::{Cost, Wide};
-use crate::engines::simd_level;
-use crate::error::Error;
-use crate::formula::Exact;
-use crate::meter::Meter;
+use crate::base::error::Error;
+use crate::base::meter::Meter;
+use crate::base::simd_level;
+use crate::base::wide::Wide;
 use crate::model::Model;
+use crate::problem::cost::Cost;
+use crate::problem::formula::Exact;
 use crate::problem::{Problem, Whole};
 use core::ops::Range;
 use fearless_simd::dispatch;
@@ -141,7 +142,8 @@ fn one_by_one<Pr: Problem<D>, const D: usize, const N: usize>(
     best: &mut Option<(Pr::Cost, u64)>,
 ) -> Result<(), Error> {
     let total = model.whole.total.map(|sum| i64::from(sum as i32));
-    let model = Model::with_empty_parts(model.problem, Whole { total, n: N as i64, p: 2 });
+    let model =
+        Model::with_empty_parts(model.problem, Whole { total, n: N as i64, p: 2, first: 0 });
     let plus = |sums: [i32; D], row: &[i64; D], sign: i32| -> [i32; D] {
         core::array::from_fn(|i| sums[i].wrapping_add(sign.wrapping_mul(row[i] as i32)))
     };

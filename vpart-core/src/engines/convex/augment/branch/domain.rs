@@ -4,8 +4,8 @@
 //! size, and each row has a variable that equals its sum.
 
 use super::super::super::terms::{Curves, Span};
-use crate::error::Limit;
-use crate::meter::Meter;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
 

@@ -16,7 +16,7 @@ mod simplex;
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::{Curves, Span};
-use crate::error::Error;
+use crate::base::error::Error;
 use alloc::vec::Vec;
 use domain::Domain;
 use simplex::{Relaxation, Simplex};
@@ -101,9 +101,9 @@ impl<'a, S: Score> Search<'a, S> {
         is_wary: bool,
         experience: &mut Experience,
     ) -> Result<Self, Error> {
-        let domain = Domain::new(solver.input, curves, solver.host.meter())?;
+        let domain = Domain::new(solver.input, curves, &mut solver.run.meter)?;
         experience.resize(domain.spans.len(), [(0.0, 0.0); 2]);
-        let simplex = Simplex::new(solver.input, &domain, curves, solver.host.meter())?;
+        let simplex = Simplex::new(solver.input, &domain, curves, &mut solver.run.meter)?;
         let mut search = Self { curves, goal, domain, simplex, pending: Vec::new(), is_wary };
         if let Some(bound) =
             search.visit(solver, experience)?.filter(|bound| goal.is_none() && bound.is_finite())

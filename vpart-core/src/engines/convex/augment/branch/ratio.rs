@@ -3,8 +3,8 @@
 
 use super::domain::Domain;
 use super::simplex::{Column, LEAST_PIVOT, Simplex};
-use crate::error::Limit;
-use crate::meter::Meter;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
 use alloc::collections::BinaryHeap;
 use core::cmp::Reverse;
 

@@ -5,8 +5,8 @@
 
 use super::super::echelon::Echelon;
 use super::domain::Domain;
-use crate::error::Limit;
-use crate::meter::Meter;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
 

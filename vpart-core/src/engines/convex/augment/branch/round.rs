@@ -3,7 +3,7 @@
 use super::super::super::score::Score;
 use super::super::super::solver::Solver;
 use super::Search;
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::model::Share;
 use alloc::vec::Vec;
 
@@ -48,6 +48,6 @@ impl<S: Score> Search<'_, S> {
                 agents: agents as u64,
             }));
         }
-        solver.host.offer(&shares)
+        solver.offer(&shares)
     }
 }

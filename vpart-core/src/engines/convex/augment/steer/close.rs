@@ -2,9 +2,9 @@
 
 use super::super::super::subset_sums::SubsetSums;
 use super::pair::{Pair, Pick};
-use crate::error::Limit;
-use crate::meter::Meter;
-use crate::sizes::Sizes;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
+use crate::problem::sizes::Sizes;
 use alloc::vec::Vec;
 use hashbrown::HashTable;
 
@@ -83,7 +83,7 @@ struct Swap {
 
 /// The hash of a vector is linear, so that of several swaps is the sum of theirs.
 fn linear_hash(pair: &Pair<'_, '_>, coordinate: impl Fn(usize) -> i64) -> u64 {
-    let mut factors = fastrand::Rng::with_seed(0);
+    let mut factors = crate::base::random::Rng::with_seed(0);
     let terms = pair
         .partition
         .axes

@@ -1,9 +1,9 @@
 //! Single swaps: the best of a sample at its best step length, and a tabu walk past local minima.
 
 use super::pair::{Pair, Pick};
-use crate::engines::simd_level;
-use crate::error::Limit;
-use crate::meter::Meter;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
+use crate::base::simd_level;
 use alloc::vec::Vec;
 use fearless_simd::dispatch;
 

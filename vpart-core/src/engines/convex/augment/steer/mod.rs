@@ -12,7 +12,7 @@ mod partition;
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::Curves;
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::model::Share;
 use alloc::vec::Vec;
 use pair::Pair;
@@ -109,7 +109,7 @@ impl<'a> Steering<'a> {
             return Ok(false);
         }
         self.record = distance;
-        match solver.host.offer(&self.partition.shares()) {
+        match solver.offer(&self.partition.shares()) {
             // On the way the cost may be far larger than at the goal.
             Err(Error::Overflow { .. }) if distance > 0.0 => Ok(true),
             offered => offered.map(|()| true),

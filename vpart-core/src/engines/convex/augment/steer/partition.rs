@@ -1,12 +1,12 @@
 //! A partition as lists of holdings, with each part's distance from its goal.
 
-use crate::error::Limit;
-use crate::meter::Meter;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
+use crate::base::random::Rng;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
-use fastrand::Rng;
 
 /// Some agents of one kind. A kind with few agents may have several holdings in a part.
 #[derive(Clone, Copy)]

@@ -1,0 +1,1 @@
+//! Inputs on which a proof in floating point goes wrong.

@@ -1,0 +1,1 @@
+//! Structure that was not declared.

@@ -1,0 +1,1 @@
+//! Costs in `f64` that are steep, tiny, offset or infinite.

@@ -1,0 +1,1 @@
+//! Allowed parts, lists of agents, and few moves.

@@ -1,0 +1,4 @@
+//! Dynamic programming over the cuts.
+
+#[cfg(feature = "alloc")]
+pub(crate) mod entry;

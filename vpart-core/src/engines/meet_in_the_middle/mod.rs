@@ -1,0 +1,4 @@
+//! Meet in the middle.
+
+#[cfg(feature = "alloc")]
+pub(crate) mod entry;

@@ -1,0 +1,28 @@
+//! What an engine says about itself, before it runs.
+
+use crate::base::method::Method;
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+pub(crate) struct Profile {
+    pub method: Method,
+    /// Its line in `DESCRIPTION`.
+    pub description: &'static str,
+    /// Why the planner would pick it.
+    pub strength: &'static str,
+    /// Whether it is prepared only once the searches have had a first try, since that is slow.
+    pub is_table: bool,
+    /// Whether it can prove anything.
+    pub is_exact: bool,
+    /// Whether it honours the rules about agents. Any other engine gets a relaxation.
+    pub keeps_rules: bool,
+    /// Whether it runs on an oracle alone, and so on reductions and subproblems.
+    pub is_portable: bool,
+}
+
+/// Floats, because the estimates of hopeless engines pass every integer type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Estimate {
+    pub steps: f64,
+    pub bytes: f64,
+}
