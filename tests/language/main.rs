@@ -11,6 +11,7 @@ mod items;
 pub mod lints;
 mod own_types;
 mod sizes;
+mod spread;
 
 /// The value of a separable closure on one agent with the attributes `a` and `b`.
 macro_rules! value {

@@ -21,7 +21,8 @@ pub struct Problem {
     pub maximize: bool,
     pub cost: Cost,
     pub cost_type: syn::Type,
-    pub combines_worst: bool,
+    pub combine: Combine,
+    pub consecutive: bool,
     /// As declared.
     pub curvature: Option<Curvature>,
     pub derived: Option<Derived>,
@@ -58,6 +59,13 @@ pub enum Separability {
     Complete,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Combine {
+    Sum,
+    Worst,
+    Spread,
+}
+
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Curvature {
     Convex,
@@ -81,6 +89,7 @@ pub enum Input {
     Total,
     Agents,
     Parts,
+    First,
 }
 
 pub struct Closure {
@@ -182,5 +191,6 @@ impl Problem {
     pub fn is_symmetric(&self) -> bool {
         (self.separability != Separability::General || self.declared_symmetric)
             && !self.reads(Input::Part)
+            && !self.reads(Input::First)
     }
 }

@@ -9,4 +9,5 @@ pub use super::parts::{Const, PartCount};
 pub use super::sharing::{Sharing, Threads, Unshared};
 pub use super::sizes::constant::{ConstantSet, Span, span_of, sum_of_sizes};
 pub use super::sizes::{Count, SizeSink, allow, allow_between, allow_even};
+pub use super::spread::spread;
 pub use super::{Combine, Curvature, Problem, Separability, Shape, Whole};

@@ -8,6 +8,7 @@ pub(crate) mod named;
 pub(crate) mod parts;
 pub(crate) mod sharing;
 pub(crate) mod sizes;
+pub(crate) mod spread;
 
 use crate::problem::checked::{Fault, Guard, Number};
 use crate::problem::cost::Cost;
@@ -74,6 +75,10 @@ pub struct Shape {
     pub symmetry_is_declared: bool,
     /// Whether each part takes the next agents of the input.
     pub consecutive: bool,
+    /// Whether the cost, `require` or `spend` asks for `first`.
+    pub reads_first: bool,
+    /// Under `combine: spread` the cost counts as general, and this is the level of its terms.
+    pub spread_of: Option<Separability>,
     /// The `values` clause, inclusive.
     pub values: Option<(i64, i64)>,
     /// Whether the attributes are counts of types.

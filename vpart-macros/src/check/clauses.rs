@@ -7,7 +7,7 @@ use syn::parse::{Parse, ParseStream};
 
 pub type Value = Clause;
 
-const NAMES: [&str; 15] = [
+const NAMES: [&str; 16] = [
     "parts",
     "attributes",
     "types",
@@ -23,6 +23,7 @@ const NAMES: [&str; 15] = [
     "budget",
     "agents",
     "values",
+    "consecutive",
 ];
 
 pub struct Clauses {

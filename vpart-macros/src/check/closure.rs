@@ -7,13 +7,14 @@ use crate::model::{Attributes, Closure, Input, Separability};
 use crate::tokens::peel;
 use syn::{Expr, ExprClosure, Pat, ReturnType, Type};
 
-const INPUTS: [(&str, Input); 6] = [
+const INPUTS: [(&str, Input); 7] = [
     ("size", Input::Size),
     ("k", Input::Part),
     ("i", Input::Attribute),
     ("total", Input::Total),
     ("n", Input::Agents),
     ("p", Input::Parts),
+    ("first", Input::First),
 ];
 
 /// Where a closure stands.
@@ -30,7 +31,9 @@ impl Place {
     pub fn cost(level: Separability) -> Self {
         let (description, offers): (_, &[_]) = match level {
             Separability::General => ("a general cost", &["size", "total", "n", "p"]),
-            Separability::Separable => ("a separable cost", &["size", "k", "total", "n", "p"]),
+            Separability::Separable => {
+                ("a separable cost", &["size", "k", "total", "n", "p", "first"])
+            }
             Separability::Complete => {
                 ("a completely separable cost", &["k", "i", "total", "n", "p"])
             }

@@ -3,7 +3,7 @@
 use super::clauses::Value;
 use super::closure::{self, Place, return_type};
 use crate::errors::{Errors, one_of, unknown};
-use crate::model::{Attributes, Cost, Separability};
+use crate::model::{Attributes, Combine, Cost, Separability};
 use crate::parse;
 use proc_macro2::{Delimiter, Group, TokenTree};
 use quote::ToTokens;
@@ -107,27 +107,32 @@ pub fn number_type(what: &str, closures: &[ExprClosure], errors: &mut Errors) ->
     first.clone()
 }
 
-/// Whether the worst term is the cost, rather than the sum.
 pub fn combine(
     value: &Value,
     separability: Option<Separability>,
     maximize: Option<bool>,
     errors: &mut Errors,
-) -> Option<bool> {
-    let needs_maximize =
-        value.word(&[("sum", None), ("max", Some(false)), ("min", Some(true))], errors)?;
+) -> Option<Combine> {
+    let words = [
+        ("sum", (Combine::Sum, None)),
+        ("max", (Combine::Worst, Some(false))),
+        ("min", (Combine::Worst, Some(true))),
+        ("spread", (Combine::Spread, Some(false))),
+    ];
+    let (combine, needs_maximize) = value.word(&words, errors)?;
     if separability == Some(Separability::General) {
         errors.on(&value.name, "a general cost is one value and has no terms to `combine`");
     } else if needs_maximize == Some(true) && maximize == Some(false) {
         errors.on(
             &value.value,
-            "`combine: min` goes with `maximize`; with `minimize`, use `sum` or `max`",
+            "`combine: min` goes with `maximize`; with `minimize`, use `sum`, `max` or `spread`",
         );
     } else if needs_maximize == Some(false) && maximize == Some(true) {
+        let word = &value.value;
         errors.on(
-            &value.value,
-            "`combine: max` goes with `minimize`; with `maximize`, use `sum` or `min`",
+            word,
+            format!("`combine: {word}` goes with `minimize`; with `maximize`, use `sum` or `min`"),
         );
     }
-    Some(needs_maximize.is_some())
+    Some(combine)
 }

@@ -32,3 +32,20 @@ pub fn curvature(
     };
     (declared, derive(closures, sums_are_counts).filter(agrees))
 }
+
+/// The largest of affine terms less the smallest is convex. Of other terms nothing follows.
+pub fn of_spread(
+    clause: Option<Value>,
+    closures: &[Closure],
+    sums_are_counts: bool,
+    errors: &mut Errors,
+) -> Option<Derived> {
+    if let Some(clause) = clause {
+        let message = "the curvature of a term says nothing about the spread of the terms; drop \
+                       `curvature`";
+        errors.on(&clause.name, message);
+    }
+    let of_terms = derive(closures, sums_are_counts)?;
+    (of_terms.curvature == Curvature::Affine)
+        .then_some(Derived { curvature: Curvature::Convex, ..of_terms })
+}

@@ -3,6 +3,7 @@
 mod budget;
 mod clauses;
 mod closure;
+mod consecutive;
 mod constants;
 mod cost;
 mod curvature;
@@ -13,7 +14,7 @@ pub use closure::type_name;
 pub use sizes::size_set;
 
 use crate::errors::Errors;
-use crate::model::{Item, Parts, Problem, Separability, SizeTerm, Sizes};
+use crate::model::{Combine, Item, Parts, Problem, Separability, SizeTerm, Sizes};
 use crate::parse::Declaration;
 use crate::tokens::Regroup;
 use clauses::{Clauses, Value};
@@ -46,11 +47,16 @@ pub fn problem(declaration: Declaration) -> Result<Problem, (Box<Item>, Errors)>
     let goal = clauses.required(&["minimize", "maximize"], errors);
     let maximize = goal.as_ref().map(|goal| goal.name == "maximize");
     let cost = goal.and_then(|goal| cost::cost(&goal, separability, known, errors));
-    let combines_worst =
+    let combine =
         clauses.optional("combine").and_then(|v| cost::combine(&v, separability, maximize, errors));
     let closures = cost.as_ref().map_or(&[][..], |(cost, _)| cost.closures());
-    let (curvature, derived) =
-        curvature::curvature(clauses.optional("curvature"), closures, counts_types, errors);
+    let declared = clauses.optional("curvature");
+    let (curvature, derived) = match combine {
+        Some(Combine::Spread) => {
+            (None, curvature::of_spread(declared, closures, counts_types, errors))
+        }
+        _ => curvature::curvature(declared, closures, counts_types, errors),
+    };
     let symmetric = clauses.optional("symmetric").and_then(|v| symmetric(&v, separability, errors));
     let sizes = clauses.optional("sizes").and_then(|v| sizes::sizes(&v, parts.as_ref(), errors));
     let require = clauses.optional("require").and_then(|v| closure::require(&v, known, errors));
@@ -59,6 +65,9 @@ pub fn problem(declaration: Declaration) -> Result<Problem, (Box<Item>, Errors)>
         clauses.optional("agents").and_then(|v| constants::agents(&v, &item, counts_types, errors));
     let values =
         clauses.optional("values").and_then(|v| constants::values(&v, counts_types, errors));
+    let of_parts = closures.iter().chain(&require).chain(budget.as_ref().map(|b| &b.spend));
+    let consecutive =
+        consecutive::consecutive(clauses.optional("consecutive"), counts_types, of_parts, errors);
     if let Some(Parts::RunTime(p)) = &parts {
         run_time_parts(p, separability, agents.is_some(), errors);
     }
@@ -78,7 +87,8 @@ pub fn problem(declaration: Declaration) -> Result<Problem, (Box<Item>, Errors)>
             maximize,
             cost,
             cost_type,
-            combines_worst: combines_worst.unwrap_or(false),
+            combine: combine.unwrap_or(Combine::Sum),
+            consecutive,
             curvature,
             derived,
             declared_symmetric: symmetric.unwrap_or(false),

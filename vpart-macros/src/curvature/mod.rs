@@ -76,6 +76,7 @@ fn analyse(closure: &Closure, sums_are_counts: bool, premises: &mut Premises) ->
             (Input::Total, _) => Value::OPAQUE,
             (Input::Agents, _) => constant(Kind::I64, Signs::NOT_NEGATIVE),
             (Input::Parts, _) => constant(Kind::I64, Signs::POSITIVE),
+            (Input::First, _) => return None,
         };
         scope.bind(pattern, value)?;
     }

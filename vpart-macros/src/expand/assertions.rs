@@ -182,8 +182,8 @@ impl Asserter<'_> {
         ];
         self.assert(&problem.agents, quote!(#sum.may_reach), message, &values);
 
-        // `require` can cut off nearly all of an enumeration.
-        if problem.require.is_some() {
+        // `require` can cut off nearly all of an enumeration, and cuts are far fewer than partitions.
+        if problem.require.is_some() || problem.consecutive {
             return;
         }
         let symmetric = problem.is_symmetric();

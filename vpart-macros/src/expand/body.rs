@@ -75,6 +75,7 @@ impl<'a> Body<'a> {
                 (Input::Total, Separability::Complete) => quote!(#whole.total[#i]),
                 (Input::Total, _) => quote!(#whole.total),
                 (Input::Agents, _) => quote!(#whole.n),
+                (Input::First, _) => quote!(#whole.first),
                 (Input::Parts, _) => match &self.expansion.p {
                     Some(p) => quote!(<__vpart::Const<#p> as __vpart::PartCount>::count(#whole.p)),
                     None => quote!(#whole.p),

@@ -3,7 +3,7 @@
 
 use super::Expansion;
 use super::body::Body;
-use crate::model::{Closure, Input, Separability};
+use crate::model::{Closure, Combine, Input, Separability};
 use crate::tokens::{as_ident, as_integer, local, mentions, peel, receiver};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -13,6 +13,7 @@ use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 pub(super) fn method(expansion: &Expansion<'_>) -> Option<TokenStream> {
     let Expansion { problem, d, .. } = expansion;
     problem.agents.as_ref().filter(|_| problem.separability == Separability::Complete)?;
+    (problem.combine != Combine::Spread).then_some(())?;
     let bodies: Vec<_> = problem
         .cost_closures()
         .iter()

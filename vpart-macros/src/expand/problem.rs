@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use super::{Expansion, constants, implement, sizes, witness};
-use crate::model::{Cost, Curvature, Input, Parts, Separability};
+use crate::model::{Combine, Cost, Curvature, Input, Parts, Separability};
 use crate::tokens::{local, receiver};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -76,11 +76,16 @@ fn shape(expansion: &Expansion<'_>) -> TokenStream {
 /// A function for as much of the shape as is free of generic parameters, which `DESCRIPTION` can use.
 fn outline(expansion: &Expansion<'_>) -> TokenStream {
     let problem = expansion.problem;
-    let separability = match problem.separability {
+    let level = match problem.separability {
         Separability::General => quote!(General),
         Separability::Separable => quote!(Separable),
         Separability::Complete => quote!(Complete),
     };
+    let (separability, spread_of) = match problem.combine {
+        Combine::Spread => (quote!(General), quote!(Some(__vpart::Separability::#level))),
+        _ => (level, quote!(None)),
+    };
+    let (consecutive, reads_first) = (problem.consecutive, problem.reads(Input::First));
     let is_derived = local("is_derived");
     let derived = problem.derived.as_ref().map(|derived| derived.curvature);
     let [declared, derived] = [problem.curvature, derived].map(|curvature| match curvature {
@@ -89,7 +94,7 @@ fn outline(expansion: &Expansion<'_>) -> TokenStream {
         Some(Curvature::Concave) => quote!(__vpart::Curvature::Concave),
         Some(Curvature::Affine) => quote!(__vpart::Curvature::Affine),
     });
-    let combine = if problem.combines_worst { quote!(Worst) } else { quote!(Sum) };
+    let combine = if problem.combine == Combine::Worst { quote!(Worst) } else { quote!(Sum) };
     let (maximize, symmetric) = (problem.maximize, problem.is_symmetric());
     let (reads_size, has_require) = (problem.reads(Input::Size), problem.require.is_some());
     let counts_types = problem.attributes.are_types;
@@ -108,7 +113,9 @@ fn outline(expansion: &Expansion<'_>) -> TokenStream {
             has_budget: #has_budget,
             curvature_is_derived: #is_derived,
             symmetry_is_declared: #symmetry_is_declared,
-            consecutive: false,
+            consecutive: #consecutive,
+            reads_first: #reads_first,
+            spread_of: ::core::option::Option::#spread_of,
             values: ::core::option::Option::None,
             listed_sizes: ::core::option::Option::None,
             names: &[#(#names),*],
@@ -138,7 +145,26 @@ fn cost(expansion: &Expansion<'_>) -> TokenStream {
         Separability::Separable => quote!(part_cost),
         Separability::Complete => quote!(term),
     };
-    method(expansion, &name, problem.separability, &cost_type, &body)
+    let method = method(expansion, &name, problem.separability, &cost_type, &body);
+    let spread = (problem.combine == Combine::Spread).then(|| spread(expansion));
+    quote!(#method #spread)
+}
+
+/// The general cost that `combine: spread` abbreviates.
+fn spread(expansion: &Expansion<'_>) -> TokenStream {
+    let (d, cost_type) = (&expansion.d, &expansion.problem.cost_type);
+    let (this, [sums, size, whole]) = (receiver(), ["sums", "size", "whole"].map(local));
+    quote! {
+        #[inline(always)]
+        fn cost(
+            &#this,
+            #sums: &<Self::Parts as __vpart::PartCount>::Array<[__vpart::i64; #d]>,
+            #size: &<Self::Parts as __vpart::PartCount>::Array<__vpart::i64>,
+            #whole: &__vpart::Whole<#d>,
+        ) -> __vpart::Checked<#cost_type> {
+            __vpart::spread(#this, #sums, #size, #whole)
+        }
+    }
 }
 
 fn budget(expansion: &Expansion<'_>) -> TokenStream {
