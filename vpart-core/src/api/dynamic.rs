@@ -17,7 +17,7 @@ use crate::solve::{Settings, consecutive, dynamic};
 macro_rules! in_pipeline {
     ($step:ident, $problem:ident, $request:ident) => {
         within_stack!(Pr, D, |$problem| {
-            let model = &$request.agents.model($problem)?;
+            let model = &$request.agents.model($problem, &$request.settings.limits)?;
             match const { Pr::SHAPE.consecutive } {
                 true => consecutive::$step(model, $request),
                 false => dynamic::$step(model, $request),

@@ -80,7 +80,8 @@ pub fn evaluate_rows<Pr: Problem<D>, const D: usize>(
     let agents = Agents::from_rows(rows)?;
     let rows = agents.values.as_chunks().0;
     within_stack!(Pr, D, |problem| {
-        Ok(Verified::assignment(&agents.model(problem)?, rows, assignment)?.cost)
+        Ok(Verified::assignment(&agents.model(problem, &Default::default())?, rows, assignment)?
+            .cost)
     })
 }
 
@@ -93,6 +94,12 @@ pub fn evaluate_types<Pr: Problem<D>, const D: usize>(
     let agents = Agents::from_types(counts.counts(), D)?;
     let rows = agents.values.as_chunks().0;
     within_stack!(Pr, D, |problem| {
-        Ok(Verified::counts(&agents.model(problem)?, rows, counts.counts(), held)?.cost)
+        Ok(Verified::counts(
+            &agents.model(problem, &Default::default())?,
+            rows,
+            counts.counts(),
+            held,
+        )?
+        .cost)
     })
 }

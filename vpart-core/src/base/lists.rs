@@ -42,6 +42,15 @@ impl<T> Lists<T> {
 }
 
 impl<T: Copy + Default> Lists<T> {
+    /// The lists at `indices`, or none if there are none.
+    pub fn select(&self, indices: &[usize]) -> Self {
+        let mut selected = Self::default();
+        if !self.is_empty() {
+            indices.iter().for_each(|&index| selected.push(self.get(index).iter().copied()));
+        }
+        selected
+    }
+
     /// `len` lists, from pairs of a list's index and an item, by a stable counting sort.
     pub fn grouped(len: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut ends = vec![0; len];

@@ -11,11 +11,19 @@ pub struct Plan {
     pub(crate) method: Method,
     pub(crate) reason: &'static str,
     pub(crate) estimate: Estimate,
+    #[cfg(feature = "alloc")]
+    pub(crate) structure: alloc::string::String,
 }
 
 impl Plan {
     pub(crate) fn new(method: Method, reason: &'static str, estimate: Estimate) -> Self {
-        Self { method, reason, estimate }
+        Self {
+            method,
+            reason,
+            estimate,
+            #[cfg(feature = "alloc")]
+            structure: alloc::string::String::new(),
+        }
     }
 
     /// The engine that would run.
@@ -26,6 +34,15 @@ impl Plan {
     /// Why that engine, in words.
     pub fn reason(&self) -> &str {
         self.reason
+    }
+
+    /// What the analysis of the closures recognized, in words, or what stopped it and a wording
+    /// that would not. It is empty with `agents`, where nothing is analysed.
+    pub fn structure(&self) -> &str {
+        #[cfg(feature = "alloc")]
+        return &self.structure;
+        #[cfg(not(feature = "alloc"))]
+        ""
     }
 
     /// The estimated peak memory of the engine in bytes, as `memory_limit` counts it.
@@ -41,8 +58,12 @@ impl Plan {
 
 impl Display for Plan {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { method, reason, estimate } = self;
+        let Self { method, reason, estimate, .. } = self;
         let memory = Bytes(self.memory());
-        write!(f, "{method}, because {reason} (about {:.0e} steps and {memory})", estimate.steps)
+        write!(f, "{method}, because {reason} (about {:.0e} steps and {memory})", estimate.steps)?;
+        match self.structure() {
+            "" => Ok(()),
+            structure => write!(f, "; {structure}"),
+        }
     }
 }

@@ -13,6 +13,7 @@ use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::search::construct::construct;
 use crate::search::engine::{Engine, Forecast, Prepared, Task};
+use crate::search::fewest_moves;
 use crate::search::{Profile, Run};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -32,10 +33,15 @@ const HOPE_FACTOR: f64 = 10.0;
 /// With no exact engine left, `solve` gives the heuristics this long to meet the bound.
 const LAST_CHANCE_STEPS: u64 = 1 << 28;
 
+/// Under `near`, an optimal partition is final once this much work saves no move.
+const STEPS_TO_SAVE_A_MOVE: u64 = 1 << 27;
+
 /// The engines that a task can have.
 pub(crate) struct Portfolio<'a> {
     pub task: Task<'a>,
     pub prepare: &'a dyn Fn(&Profile) -> Prepared<'a>,
+    /// For a task with rules: the search that stands in for every engine that does not keep them.
+    pub branching: Option<&'a dyn Fn() -> Box<dyn Engine + 'a>>,
     pub method: Option<Method>,
     pub goal: Goal,
 }
@@ -52,17 +58,27 @@ pub(crate) fn solve_exactly(
         Profile { keeps_rules: false, .. } if !input.rules.is_empty() => Err("no rules"),
         _ => list::prepare(profile.method, task),
     };
-    Portfolio { task, prepare: &prepare, method: None, goal: Goal::Proof }.solve(run)
+    Portfolio { task, prepare: &prepare, branching: None, method: None, goal: Goal::Proof }
+        .solve(run)
 }
 
 struct Candidate<'a> {
-    profile: &'static Profile,
+    /// `None` for the branching on rules.
+    profile: Option<&'static Profile>,
     engine: Box<dyn Engine + 'a>,
 }
 
 impl Candidate<'_> {
     fn forecast(&self) -> Forecast {
         self.engine.forecast()
+    }
+
+    fn method(&self) -> Option<Method> {
+        self.profile.map(|profile| profile.method)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.profile.is_none_or(|profile| profile.is_exact)
     }
 
     fn steps(&self) -> f64 {
@@ -76,15 +92,20 @@ struct Field<'a> {
     limits: Limits<'static>,
     /// The least memory that an engine asked for in vain.
     least_refused: f64,
+    /// The engine that last raised the bound.
+    prover: Option<Method>,
 }
 
 impl<'a> Field<'a> {
     fn new(limits: Limits<'_>) -> Self {
         let limits = limits.without_flag();
-        Self { candidates: Vec::new(), limits, least_refused: f64::INFINITY }
+        Self { candidates: Vec::new(), limits, least_refused: f64::INFINITY, prover: None }
     }
 
     fn enter(&mut self, portfolio: &Portfolio<'a>, tables: bool) {
+        if let Some(branching) = portfolio.branching.filter(|_| !tables) {
+            self.candidates.push(Candidate { profile: None, engine: branching() });
+        }
         for profile in PROFILES.iter().filter(|profile| profile.is_table == tables) {
             if self.has_negligible_table() {
                 return;
@@ -92,7 +113,7 @@ impl<'a> Field<'a> {
             let Ok(engine) = (portfolio.prepare)(profile) else { continue };
             let bytes = engine.forecast().estimate.bytes;
             match self.limits.admit(bytes) {
-                Ok(()) => self.candidates.push(Candidate { profile, engine }),
+                Ok(()) => self.candidates.push(Candidate { profile: Some(profile), engine }),
                 Err(_) => self.least_refused = self.least_refused.min(bytes),
             }
         }
@@ -129,11 +150,16 @@ impl<'a> Field<'a> {
                 continue;
             }
             run.meter.expect_to_hold(candidate.forecast().estimate.bytes);
-            match run.within(steps, |run| candidate.engine.resume(run)) {
-                Ok(is_finished) if is_finished || run.is_proven() => {
-                    if candidate.profile.is_exact {
-                        run.best.credit(candidate.profile.method);
-                    }
+            let bound = run.bound();
+            let ended = run.within(steps, |run| candidate.engine.resume(run));
+            if candidate.is_exact() && (run.bound() != bound || ended == Ok(true)) {
+                self.prover = candidate.method();
+            }
+            match ended {
+                Ok(true) | Ok(false) | Err(Error::Limit { .. } | Error::Method { .. })
+                    if ended == Ok(true) || run.is_proven() =>
+                {
+                    self.prover.inspect(|&method| run.best.credit(method));
                     return Ok(true);
                 }
                 Ok(_) => index += 1,
@@ -154,7 +180,10 @@ impl<'a> Portfolio<'a> {
         let profile = list::profile(method);
         let prepared = match self.goal {
             Goal::Proof if !profile.is_exact => Err("`best_effort`, since it proves nothing"),
-            _ => (self.prepare)(&profile),
+            _ => match self.branching.filter(|_| !profile.keeps_rules) {
+                Some(branching) => Ok(branching()),
+                None => (self.prepare)(&profile),
+            },
         };
         let engine = prepared.map_err(|what| Why::Needs { method, what })?;
         limits.admit(engine.forecast().estimate.bytes)?;
@@ -173,7 +202,7 @@ impl<'a> Portfolio<'a> {
         let first = opening.filter(|_| !field.has_negligible_table()).or_else(|| {
             field.enter(self, true);
             let is_search = |candidate: &Candidate<'_>| {
-                candidate.profile.is_exact && candidate.forecast().promise > 0.0
+                candidate.is_exact() && candidate.forecast().promise > 0.0
             };
             let is_quick = |&table: &usize| {
                 SEARCH_SHARE * field.candidates[table].steps() < SHORTEST_SLICE as f64
@@ -182,11 +211,45 @@ impl<'a> Portfolio<'a> {
             field.table().filter(is_quick).or(search).or(field.table())
         });
         let first = &field.candidates[first.ok_or_else(|| field.refusal())?];
-        Ok(Plan::new(first.profile.method, first.profile.strength, first.forecast().estimate))
+        let profile = first.profile.ok_or_else(|| field.refusal())?;
+        Ok(Plan::new(profile.method, profile.strength, first.forecast().estimate))
     }
 
     /// Ends with `Ok` once the incumbent is optimal, or it is proven that there is none.
     pub fn solve(&self, run: &mut Run<'_>) -> Result<(), Error> {
+        let field = &mut Field::new(*run.meter.limits());
+        self.prove(field, run)?;
+        let Some(cost) = run.best.get().filter(|best| best.moves > 0).map(|best| best.cost) else {
+            return Ok(());
+        };
+        run.tighten(cost);
+        let method = run.best.get().map(|best| best.method);
+        let ended = self.cut_moves(field, run);
+        method.inspect(|&method| run.best.credit(method));
+        ended
+    }
+
+    /// Looks for fewer moves at the proven cost: exactly if that is quick, and otherwise for as
+    /// long as the heuristics find some.
+    fn cut_moves(&self, field: &mut Field<'a>, run: &mut Run<'_>) -> Result<(), Error> {
+        if fewest_moves::search(self.task, run)? {
+            return Ok(());
+        }
+        if field.candidates.iter().all(Candidate::is_exact) {
+            field.enter(self, false);
+        }
+        let moves = |run: &Run<'_>| run.best.get().map_or(0, |best| best.moves);
+        for candidate in field.candidates.iter_mut().filter(|candidate| !candidate.is_exact()) {
+            let mut before = u64::MAX;
+            while moves(run) < core::mem::replace(&mut before, moves(run))
+                && !run.within(STEPS_TO_SAVE_A_MOVE, |run| candidate.engine.resume(run))?
+            {
+            }
+        }
+        Ok(())
+    }
+
+    fn prove(&self, field: &mut Field<'a>, run: &mut Run<'_>) -> Result<(), Error> {
         match construct(self.task, run) {
             // The optimum may well fit, and whether it does is left to the engines.
             Err(Error::Overflow { .. }) => {}
@@ -203,7 +266,6 @@ impl<'a> Portfolio<'a> {
         if run.is_proven() {
             return Ok(());
         }
-        let mut field = Field::new(limits);
         field.enter(self, false);
         // Estimating the tables takes longer than meeting a bound often does.
         let opening = |candidate: &Candidate<'_>| match candidate.forecast() {
@@ -217,14 +279,14 @@ impl<'a> Portfolio<'a> {
             return Ok(());
         }
         field.enter(self, true);
-        self.take_turns(&mut field, run)
+        self.take_turns(field, run)
     }
 
     fn take_turns(&self, field: &mut Field<'a>, run: &mut Run<'_>) -> Result<(), Error> {
         let (mut steps, mut unaided) = (SHORTEST_SLICE, 0_u64);
         loop {
             let promise = |exact: bool| -> f64 {
-                let of_kind = field.candidates.iter().filter(|c| c.profile.is_exact == exact);
+                let of_kind = field.candidates.iter().filter(|c| c.is_exact() == exact);
                 of_kind.map(|candidate| candidate.forecast().promise).sum()
             };
             let (exact, heuristic) = (promise(true), promise(false));
@@ -234,15 +296,13 @@ impl<'a> Portfolio<'a> {
                 hope == 0.0 || 2.0 * steps as f64 * hope > SEARCH_SHARE * table.steps()
             };
             if let Some(table) = table.filter(is_due) {
-                let (method, likely) =
-                    (table.profile.method, table.steps().min(field.limits.patience()));
+                let (method, likely) = (table.method(), table.steps().min(field.limits.patience()));
                 let fallback = match self.goal {
                     Goal::Proof => 0.0,
                     Goal::BestEffort => FALLBACK_SHARE * run.meter.steps_at_risk(likely),
                 };
-                if field.round(run, |c| if c.profile.is_exact { 0.0 } else { fallback })?
-                    || field
-                        .round(run, |c| if c.profile.method == method { f64::MAX } else { 0.0 })?
+                if field.round(run, |c| if c.is_exact() { 0.0 } else { fallback })?
+                    || field.round(run, |c| if c.method() == method { f64::MAX } else { 0.0 })?
                 {
                     return Ok(());
                 }

@@ -61,6 +61,10 @@ impl Presolved {
         self.sizes.rules.len()
     }
 
+    pub fn values(&self) -> &[i64] {
+        &self.values
+    }
+
     pub fn rows<const D: usize>(&self) -> &[[i64; D]] {
         self.values.as_chunks().0
     }

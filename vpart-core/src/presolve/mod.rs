@@ -3,11 +3,17 @@
 
 pub(crate) mod audit;
 #[cfg(feature = "alloc")]
+pub(crate) mod contraction;
+#[cfg(feature = "alloc")]
 mod input;
 #[cfg(feature = "alloc")]
 mod kinds;
 #[cfg(feature = "alloc")]
+pub(crate) mod projection;
+#[cfg(feature = "alloc")]
 mod reach;
+#[cfg(feature = "alloc")]
+pub(crate) mod ruled_kinds;
 #[cfg(feature = "alloc")]
 pub(crate) mod rules;
 #[cfg(feature = "alloc")]

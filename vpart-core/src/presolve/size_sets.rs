@@ -19,7 +19,7 @@ pub(crate) struct SizeSets {
 
 impl SizeSets {
     /// The sizes that `n` more agents may add to parts that already have `held`.
-    pub(super) fn less(&self, held: &[u64], n: u64, symmetric: bool) -> Result<Self, Error> {
+    pub fn less(&self, held: &[u64], n: u64, symmetric: bool) -> Result<Self, Error> {
         Self::new(held.len(), n, &|k| symmetric && held[k] == 0, &mut |k| {
             let lowered = |&(low, high): &(u64, u64)| {
                 low as i64 - held[k] as i64..=high as i64 - held[k] as i64
@@ -34,31 +34,52 @@ impl SizeSets {
         may_be_twin: &dyn Fn(usize) -> bool,
         read: &mut dyn FnMut(usize) -> Result<Sizes, Error>,
     ) -> Result<Self, Error> {
-        let (mut declared, mut set_of_part, mut rules) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut known, mut latest_twin, mut first_part) =
-            (BTreeMap::new(), Vec::new(), Vec::new());
+        let (mut declared, mut set_of_part, mut rules) =
+            (Vec::new(), Vec::with_capacity(p), Vec::with_capacity(p));
+        let mut previous = Sizes::default();
+        let (mut known, mut first_part) = (BTreeMap::new(), Vec::new());
         for k in 0..p {
-            let set = read(k)?.within(0, n);
-            let (least, most) = set.hull().ok_or(Why::NoSize { part: k, n })?;
-            let index = known.get(set.ranges()).copied().unwrap_or_else(|| {
-                known.insert(set.ranges().to_vec(), declared.len());
-                declared.push(set);
-                latest_twin.push(None);
-                first_part.push(k);
-                declared.len() - 1
-            });
-            let twin = if may_be_twin(k) { latest_twin[index].replace(k) } else { None };
-            rules.push(PartRule { least, most, twin, ..PartRule::default() });
+            let given = read(k)?;
+            // Most often all parts have one set, and then it is looked up once.
+            let index = match set_of_part.last() {
+                Some(&index) if given.ranges() == previous.ranges() => index,
+                _ => {
+                    let set = given.within(0, n);
+                    previous = given;
+                    known.get(set.ranges()).copied().unwrap_or_else(|| {
+                        known.insert(set.ranges().to_vec(), declared.len());
+                        declared.push(set);
+                        first_part.push(k);
+                        declared.len() - 1
+                    })
+                }
+            };
+            let (least, most) = Sizes::hull(&declared[index]).ok_or(Why::NoSize { part: k, n })?;
+            rules.push(PartRule { least, most, ..PartRule::default() });
             set_of_part.push(index);
         }
         link_rules(&mut rules, n)?;
         let narrowed = declared.iter().zip(first_part);
         let sets = narrowed.map(|(set, k)| set.within(rules[k].least, rules[k].most)).collect();
-        let sizes = Self { sets, declared, set_of_part, rules };
+        let mut sizes = Self { sets, declared, set_of_part, rules };
+        sizes.pair_twins(may_be_twin);
         if size_sums::rule_out(&sizes, n) {
             return Err(Why::SizeGaps { n }.into());
         }
         Ok(sizes)
+    }
+
+    /// Marks as interchangeable those parts with equal sets that may be.
+    pub fn pair_twins(&mut self, may_be_twin: &dyn Fn(usize) -> bool) {
+        let mut latest = alloc::vec![None; self.declared.len()];
+        for (k, rule) in self.rules.iter_mut().enumerate() {
+            rule.twin = if may_be_twin(k) { latest[self.set_of_part[k]].replace(k) } else { None };
+        }
+        let mut only_twins_follow = true;
+        for (k, rule) in self.rules.iter_mut().enumerate().rev() {
+            rule.only_twins_follow = only_twins_follow;
+            only_twins_follow &= rule.twin.is_some_and(|twin| twin + 1 == k);
+        }
     }
 
     #[inline]
@@ -81,6 +102,15 @@ impl SizeSets {
             .iter()
             .enumerate()
             .all(|(k, rule)| self.set(k).ranges() == [(rule.least, rule.most)])
+    }
+
+    /// Whether no set says more of a part than that it is empty or that it is not.
+    pub fn ignore_counts(&self, n: u64) -> bool {
+        self.declared.iter().all(|set| match *set.ranges() {
+            [(0, 0)] => true,
+            [(least, most)] => least <= 1 && most == n,
+            _ => false,
+        })
     }
 
     /// The parts, grouped so that those of a group are interchangeable.

@@ -6,6 +6,8 @@ pub(crate) mod construct;
 #[cfg(feature = "alloc")]
 pub(crate) mod engine;
 #[cfg(feature = "alloc")]
+pub(crate) mod fewest_moves;
+#[cfg(feature = "alloc")]
 pub(crate) mod linear_program;
 #[cfg(feature = "alloc")]
 pub(crate) mod linearization;

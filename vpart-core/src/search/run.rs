@@ -3,6 +3,7 @@
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::base::method::Method;
+use crate::base::tolerance::agree;
 use crate::base::wide::Wide;
 use crate::model::Share;
 use crate::model::oracle::Oracle;
@@ -78,8 +79,11 @@ impl<'a> Run<'a> {
         }
         let Some(cost) = oracle.cost_if_admitted(&sums, &sizes)? else { return Ok(None) };
         let moves = input.rules.moves_in(shares);
-        let moves_less = |best: &Found| best.cost == cost && moves < best.moves;
-        if self.is_beaten_by(cost) || self.best.0.as_ref().is_some_and(moves_less) {
+        let is_best = match self.best.get() {
+            Some(best) if best.moves != moves && agree(best.cost, cost) => moves < best.moves,
+            _ => self.is_beaten_by(cost),
+        };
+        if is_best {
             self.keep(cost, shares.iter().copied(), method).moves = moves;
         }
         Ok(Some(cost))
@@ -124,7 +128,12 @@ impl<'a> Run<'a> {
 
     /// Whether the best partition meets the bound.
     pub fn is_proven(&self) -> bool {
-        self.bound.is_some_and(|bound| !self.is_beaten_by(bound))
+        self.bound.is_some_and(|bound| self.prunes(bound))
+    }
+
+    /// Whether nothing that costs `bound` or worse is worth finding.
+    pub fn prunes(&self, bound: Wide) -> bool {
+        self.best.cost().is_some_and(|best| !self.is_better(bound, best) || agree(bound, best))
     }
 }
 
@@ -163,6 +172,13 @@ impl Incumbent {
 
     pub fn shares(&self) -> Option<&[Share]> {
         self.get().map(|found| &found.shares[..])
+    }
+
+    /// Rewrites the partition for another formulation.
+    pub fn translate(&mut self, translated: impl FnOnce(Vec<Share>) -> Vec<Share>) {
+        if let Some(found) = &mut self.0 {
+            found.shares = translated(core::mem::take(&mut found.shares));
+        }
     }
 
     /// Names the engine that proved it, whichever found it.

@@ -2,6 +2,7 @@
 //! declaration; all that surrounds it calls through this trait, once per engine or partition.
 
 use crate::base::error::Error;
+use crate::base::meter::Meter;
 use crate::base::method::Method;
 use crate::base::wide::Wide;
 use crate::model::oracle::Oracle;
@@ -10,9 +11,10 @@ use crate::model::{Model, Share};
 use crate::planner::list;
 use crate::presolve::Presolved;
 use crate::presolve::audit;
-use crate::problem::Problem;
+use crate::presolve::structure::{Analysis, analyze};
 use crate::problem::cost::Cost;
 use crate::problem::sizes::Sizes;
+use crate::problem::{Problem, Shape};
 use crate::search::engine::{Prepared, Task};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -25,6 +27,9 @@ pub(crate) struct Recomputed {
 }
 
 pub(crate) trait Declared: Oracle {
+    /// The shape, p, d and n.
+    fn outline(&self) -> (Shape, usize, usize, u64);
+    fn analyze(&self, input: &Presolved, meter: &mut Meter<'_>) -> Result<Analysis<'_>, Error>;
     fn audit(&self, input: &Presolved) -> Result<(), Error>;
     fn sizes(&self, k: usize) -> Result<Sizes, Error>;
     fn prepare<'a>(&'a self, method: Method, task: Task<'a>) -> Prepared<'a>;
@@ -40,6 +45,14 @@ pub(crate) trait Declared: Oracle {
 }
 
 impl<Pr: Problem<D>, const D: usize> Declared for Model<'_, Pr, D> {
+    fn outline(&self) -> (Shape, usize, usize, u64) {
+        (Pr::SHAPE, self.parts(), D, self.whole.n as u64)
+    }
+
+    fn analyze(&self, input: &Presolved, meter: &mut Meter<'_>) -> Result<Analysis<'_>, Error> {
+        analyze(self, input, meter)
+    }
+
     fn audit(&self, input: &Presolved) -> Result<(), Error> {
         audit::heap(self, input)
     }

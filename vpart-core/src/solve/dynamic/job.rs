@@ -1,25 +1,27 @@
-//! The steps of a solve: presolve, audit, run engines, verify.
+//! The steps of a solve: presolve, audit, run the engines, verify. All of it is compiled once.
 
 use super::Agents;
+use super::branching::Branching;
 use super::declared::Declared;
-use super::linked::{Groups, Search};
-use super::postsolve::Source;
+use super::formulation::Formulation;
+use super::postsolve::Partition;
+use super::prepared::Prepared;
 use crate::base::error::{Error, Why};
 use crate::base::meter::{Effort, Meter};
 use crate::base::method::Method;
+use crate::base::tolerance::agree;
 use crate::base::wide::Wide;
-use crate::model::Model;
-use crate::planner::{Goal, Plan, Portfolio, solve_exactly};
-use crate::presolve::structure::{Analysis, analyze};
-use crate::presolve::{Presolved, SizeSets};
-use crate::problem::{Problem, Shape};
-use crate::search::Run;
-use crate::search::engine::Task;
-use crate::solve::Settings;
+use crate::model::oracle::Oracle;
+use crate::planner::{Goal, Plan, Portfolio, list, solve_exactly};
+use crate::presolve::ruled_kinds::RuledKinds;
+use crate::search::engine::{Engine, Task};
+use crate::search::{Found, Profile, Run};
+use crate::solve::{Settings, Start};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-/// Dealing out one number of the answer and checking it, beside its attributes.
-const STEPS_PER_CELL: usize = 30;
+/// Handing out one agent of the answer and checking it, beside its attributes.
+const STEPS_PER_AGENT: usize = 30;
 
 /// What the caller asks for.
 pub(crate) struct Request<'a> {
@@ -43,147 +45,139 @@ pub(crate) struct Answer {
     pub effort: Effort,
 }
 
-struct Job<'a> {
+impl Prepared<'_> {
+    fn formulation<'a>(
+        &'a self,
+        declared: &'a dyn Declared,
+        method: Option<Method>,
+        goal: Goal,
+    ) -> Formulation<'a> {
+        let reduction = self.analysis.reduction.as_ref();
+        Formulation { declared, input: &self.relaxation, reduction, method, goal }
+    }
+}
+
+pub(crate) fn plan<'a>(
     declared: &'a dyn Declared,
-    analyze: &'a dyn Fn(&Presolved, &mut Meter<'_>) -> Result<Analysis<'a>, Error>,
-    shape: Shape,
-    dimensions: (usize, usize, u64),
-}
-
-pub(crate) fn plan<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
-    request: Request<'_>,
+    mut request: Request<'a>,
 ) -> Result<Plan, Error> {
-    let analyze = &|input: &Presolved, meter: &mut Meter<'_>| analyze(model, input, meter);
-    Job {
-        declared: model,
-        analyze,
-        shape: Pr::SHAPE,
-        dimensions: (model.parts(), D, model.whole.n as u64),
-    }
-    .plan(request)
+    let (prepared, settings) = (Prepared::new(declared, &mut request)?, request.settings);
+    let formulation = prepared.formulation(declared, settings.method, request.goal);
+    let plan =
+        formulation.with_portfolio(None, &mut |portfolio, _| portfolio.plan(settings.limits))?;
+    Ok(Plan { structure: prepared.analysis.summary.clone(), ..plan })
 }
 
-pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
-    request: Request<'_>,
+pub(crate) fn solve<'a>(
+    declared: &'a dyn Declared,
+    mut request: Request<'a>,
 ) -> Result<Answer, Error> {
-    let analyze = &|input: &Presolved, meter: &mut Meter<'_>| analyze(model, input, meter);
-    Job {
-        declared: model,
-        analyze,
-        shape: Pr::SHAPE,
-        dimensions: (model.parts(), D, model.whole.n as u64),
+    let prepared = &Prepared::new(declared, &mut request)?;
+    let (Request { agents, settings, goal, meter }, input) = (request, prepared.input());
+    let run = &mut Run::new(meter, input.shape.maximize);
+    if goal == Goal::BestEffort {
+        let steps = agents.values.len() + agents.rows(declared.outline().2) * STEPS_PER_AGENT;
+        run.meter.expect_to_verify(steps as f64 + agents.steps_to_count(input.parts()));
     }
-    .solve(request)
-}
-
-pub(super) fn with_portfolio<T>(
-    declared: &dyn Declared,
-    input: &Presolved,
-    method: Option<Method>,
-    goal: Goal,
-    work: impl FnOnce(&Portfolio<'_>) -> T,
-) -> T {
-    let task = Task { input, oracle: declared, solve_exactly };
-    work(&Portfolio {
-        task,
-        prepare: &|profile| declared.prepare(profile.method, task),
+    declared.audit(&prepared.relaxation)?;
+    prepared.analysis.bound.inspect(|&bound| run.tighten(bound));
+    start(declared, prepared, settings, run)?;
+    let formulation = prepared.formulation(declared, settings.method, goal);
+    let ended = match &prepared.ruled {
+        None => formulation.solve(None, run),
+        Some(ruled) => solve_with_rules(formulation, ruled, run),
+    };
+    let optimal = match ended {
+        Ok(()) => true,
+        Err(Error::Limit { .. }) if run.is_proven() => true,
+        Err(Error::Limit { .. }) if goal == Goal::BestEffort && run.best.exists() => false,
+        Err(error) => return Err(error),
+    };
+    let is_ruled = input.shape.has_conditions() || prepared.postsolve.units.is_some();
+    let Found { cost: claimed, shares, method, .. } = run.best.take().ok_or(match is_ruled {
+        true => Why::NothingMeetsRequire,
+        false => Why::SizeGaps { n: input.agents },
+    })?;
+    let Partition { assignment, counts, recomputed } =
+        prepared.postsolve.write(declared, shares, &settings.limits)?;
+    // An engine's proof is about the cost that it saw. A reduction may round in its own way.
+    let (cost, may_differ) =
+        (recomputed.cost, formulation.reduction.is_some() && declared.is_real());
+    if !agree(cost, claimed) && !may_differ {
+        return Err(Why::UnstableCost.into());
+    }
+    if let Some(current) = settings.near {
+        check_moves(current, &assignment, input.parts(), settings)?;
+    }
+    let is_beyond = |bound: Wide| (bound < cost) == input.shape.maximize;
+    let bound = run.bound().map(|bound| if is_beyond(bound) { cost } else { bound });
+    Ok(Answer {
+        cost,
+        bound: if optimal { Some(cost) } else { bound },
+        optimal,
         method,
-        goal,
+        assignment,
+        counts,
+        sums: recomputed.sums,
+        sizes: recomputed.sizes.into_iter().map(|size| size as u64).collect(),
+        effort: run.meter.effort(),
     })
 }
 
-impl Job<'_> {
-    fn presolve<'a>(
-        &self,
-        agents: &'a Agents,
-        run: &mut Run<'_>,
-    ) -> Result<(Presolved, Source<'a>), Error> {
-        let (p, d, n) = self.dimensions;
-        let sizes =
-            SizeSets::new(p, n, &|_| self.shape.symmetric, &mut |k| self.declared.sizes(k))?;
-        let (mut input, kinds) =
-            Presolved::new(self.shape, sizes, &agents.values, d, agents.counts.as_deref());
-        let groups = Groups::new(agents, &kinds, n, p)?;
-        let analysis = (self.analyze)(&input, &mut run.meter)?;
-        (input.shape, input.structure) = (analysis.shape, analysis.structure);
-        analysis.bound.inspect(|&bound| run.tighten(bound));
-        Ok((input, Source { agents, kinds, groups }))
+fn check_moves(
+    current: &[usize],
+    parts: &[usize],
+    p: usize,
+    settings: &Settings<'_>,
+) -> Result<u64, Error> {
+    let moves = current.iter().zip(parts).filter(|&(&from, &to)| from < p && from != to).count();
+    match settings.max_moves {
+        Some(most) if moves as u64 > most => {
+            Err(Why::Misuse("the partition moves more agents than `max_moves` allows").into())
+        }
+        _ => Ok(moves as u64),
     }
+}
 
-    fn plan(&self, Request { agents, settings, goal, meter }: Request<'_>) -> Result<Plan, Error> {
-        let (input, _) = self.presolve(agents, &mut Run::new(meter, self.shape.maximize))?;
-        with_portfolio(self.declared, &input, settings.method, goal, |portfolio| {
-            portfolio.plan(settings.limits)
-        })
+/// Makes the better of `start_from` and the present partition the incumbent.
+fn start(
+    declared: &dyn Declared,
+    prepared: &Prepared<'_>,
+    settings: &Settings<'_>,
+    run: &mut Run<'_>,
+) -> Result<(), Error> {
+    if let Some(start) = settings.start {
+        let (cost, shares) = prepared.postsolve.read(declared, start)?;
+        let moves = match (settings.near, start) {
+            (Some(current), Start::Assignment(parts)) => {
+                check_moves(current, parts, prepared.input().parts(), settings)?
+            }
+            _ => 0,
+        };
+        run.keep(cost, shares, Method::LocalSearch).moves = moves;
     }
+    if let Some(current) = settings.near
+        && let Ok((cost, shares)) = prepared.postsolve.read(declared, Start::Assignment(current))
+        && run.best.cost().is_none_or(|best| agree(best, cost) || run.is_beaten_by(cost))
+    {
+        run.keep(cost, shares, Method::LocalSearch);
+    }
+    Ok(())
+}
 
-    fn solve(
-        &self,
-        Request { agents, settings, goal, meter }: Request<'_>,
-    ) -> Result<Answer, Error> {
-        let (declared, run) = (self.declared, &mut Run::new(meter, self.shape.maximize));
-        let (input, source) = &self.presolve(agents, run)?;
-        if goal == Goal::BestEffort {
-            let per_row = if source.agents.counts.is_some() { input.parts() } else { 1 };
-            let cells = source.kinds.len() as f64 * per_row as f64;
-            run.meter.expect_to_verify(cells * (STEPS_PER_CELL + input.attributes) as f64);
-        }
-        declared.audit(input)?;
-        let mut witness = Vec::new();
-        if let Some(start) = settings.start {
-            witness = source.start_from(declared, start, run)?;
-        }
-        let (groups, method, is_linked) =
-            (&source.groups, settings.method, !source.agents.rules.is_empty());
-        let ended = match is_linked {
-            false => {
-                with_portfolio(declared, input, method, goal, |portfolio| portfolio.solve(run))
-            }
-            true => {
-                Search { declared, input, groups, method, goal, run, witness: &mut witness }.run()
-            }
-        };
-        let optimal = match ended {
-            Ok(()) => true,
-            Err(Error::Limit { .. }) if run.is_proven() => true,
-            Err(Error::Limit { .. }) if goal == Goal::BestEffort && run.best.exists() => false,
-            Err(error) => return Err(error),
-        };
-        let found = run.best.take().ok_or(match input.shape.has_conditions() || is_linked {
-            true => Why::NothingMeetsRequire,
-            false => Why::SizeGaps { n: input.agents },
-        })?;
-        let (cost, method) = (found.cost, found.method);
-        let (mut assignment, mut counts) = (Vec::new(), Vec::new());
-        let recomputed = match &source.agents.counts {
-            Some(supply) => {
-                counts = source.counts(found.shares, &witness, input.parts(), &settings.limits)?;
-                let held: Vec<&[u64]> = counts.iter().map(Vec::as_slice).collect();
-                declared.verify_counts(&source.agents.values, supply, &held)?
-            }
-            None => {
-                assignment = source.assignment(found.shares, &witness)?;
-                declared.verify_assignment(&source.agents.values, &assignment)?
-            }
-        };
-        // An engine's proof is about the cost that it saw.
-        if !crate::base::tolerance::agree(recomputed.cost, cost) {
-            return Err(Why::UnstableCost.into());
-        }
-        let bound = if optimal { Some(cost) } else { run.bound() };
-        let sizes = recomputed.sizes.into_iter().map(|size| size as u64).collect();
-        Ok(Answer {
-            cost,
-            bound,
-            optimal,
-            method,
-            assignment,
-            counts,
-            sums: recomputed.sums,
-            sizes,
-            effort: run.meter.effort(),
-        })
-    }
+fn solve_with_rules(
+    relaxation: Formulation<'_>,
+    ruled: &RuledKinds,
+    run: &mut Run<'_>,
+) -> Result<(), Error> {
+    let Formulation { declared, reduction, method, goal, .. } = relaxation;
+    let oracle = reduction.map_or(declared as &dyn Oracle, |reduction| &*reduction.oracle);
+    let task = Task { input: &ruled.input, oracle, solve_exactly };
+    let prepare = &|profile: &Profile| match reduction {
+        _ if !profile.keeps_rules => Err("no rules"),
+        Some(_) => list::prepare(profile.method, task),
+        None => declared.prepare(profile.method, task),
+    };
+    let branching = &|| Box::new(Branching::new(task, ruled, relaxation)) as Box<dyn Engine>;
+    Portfolio { task, prepare, branching: Some(branching), method, goal }.solve(run)
 }

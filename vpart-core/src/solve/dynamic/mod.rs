@@ -1,10 +1,13 @@
 //! The solve of a declaration without `agents`: presolve, audit, run the engines, verify.
 
 mod agents;
+mod branching;
 mod declared;
+mod formulation;
 mod job;
-mod linked;
 mod postsolve;
+mod prepared;
+mod shifted;
 pub(crate) mod spilled;
 
 pub(crate) use agents::Agents;

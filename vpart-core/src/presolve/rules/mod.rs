@@ -5,6 +5,10 @@
 //! a list of one allowed part. `apart` is a clique of the conflict graph. Parts that `SizeSets`
 //! calls interchangeable have the same cost and sizes, but these rules may tell them apart.
 
+mod of_units;
+
+pub(crate) use of_units::Near;
+
 use crate::base::lists::Lists;
 use crate::model::Share;
 use alloc::vec::Vec;
@@ -26,6 +30,20 @@ pub(crate) struct Rules {
 impl Rules {
     pub fn is_empty(&self) -> bool {
         !(self.has_weights() || self.confines() || self.has_conflicts() || self.is_near())
+    }
+
+    pub(super) fn set_cliques(&mut self, cliques: Lists<u32>, kinds: usize) {
+        if !cliques.is_empty() {
+            let pairs = cliques.iter().enumerate().flat_map(|(clique, members)| {
+                members.iter().map(move |&kind| (kind as usize, clique as u32))
+            });
+            (self.cliques_of, self.cliques) = (Lists::grouped(kinds, pairs), cliques);
+        }
+    }
+
+    /// Whether a rule limits where `kind` may go, given where the others are.
+    pub fn binds(&self, kind: usize) -> bool {
+        self.weight(kind) > 1 || self.allowed(kind).is_some() || !self.cliques_of(kind).is_empty()
     }
 
     pub fn has_weights(&self) -> bool {
