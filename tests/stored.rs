@@ -120,6 +120,34 @@ fn every_form_of_input_and_every_float_survives() {
     }
 }
 
+/// Serde's buffer claims to be a text format, and holds the numbers that a binary one gave it.
+#[test]
+fn a_buffered_solution_reads_a_cost_in_either_form() {
+    #[derive(serde::Deserialize)]
+    #[serde(tag = "kind")]
+    enum Message<S> {
+        Solved {
+            #[serde(flatten)]
+            solution: S,
+        },
+    }
+
+    fn read<S: DeserializeOwned>(fixture: &str, cost: Value) -> Option<S> {
+        let mut form: Value = serde_json::from_str(fixture).unwrap();
+        (form["kind"], form["cost"]) = (json!("Solved"), cost);
+        serde_json::from_value(form).ok().map(|Message::Solved { solution }| solution)
+    }
+
+    let narrow = |cost| read::<Solution<i64, 2>>(fixture!("rows").0, cost).map(|read| read.cost());
+    let wide = |cost| read::<Solution<i128, 1>>(fixture!("counts").0, cost).map(|read| read.cost());
+    let real = |cost| read::<Solution<f64, 1>>(fixture!("real").0, cost).map(|read| read.cost());
+    assert_eq!([json!({"i64": 85}), json!({"i64": "85"})].map(narrow), [Some(85); 2]);
+    assert_eq!([json!({"i64": 85.0}), json!({"i64": u64::MAX})].map(narrow), [None; 2]);
+    assert_eq!(wide(json!({"i128": u64::MAX})), Some(u64::MAX.into()));
+    assert_eq!(wide(json!({"i128": -7})), Some(-7));
+    assert_eq!([json!({"f64": 0.1}), json!({"f64": "0.1"})].map(real), [Some(0.1); 2]);
+}
+
 #[test]
 fn an_unknown_version_is_named_before_anything_else_is_read() {
     let error = serde_json::from_str::<Solution<i64, 2>>(r#"{"version":2,"cost":[]}"#).unwrap_err();

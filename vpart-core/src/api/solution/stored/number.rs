@@ -60,25 +60,66 @@ fn write<T: Serialize + Debug, Se: Serializer>(
     }
 }
 
-fn read<'de, T: Deserialize<'de> + FromStr, De: Deserializer<'de>>(
+fn read<'de, T: Deserialize<'de> + Stored, De: Deserializer<'de>>(
     deserializer: De,
 ) -> Result<T, De::Error> {
     match deserializer.is_human_readable() {
-        true => deserializer.deserialize_str(Parsed(PhantomData)),
+        // Serde's buffer for `flatten` and tagged enums says so whatever format it was filled from.
+        true => deserializer.deserialize_any(Parsed(PhantomData)),
         false => T::deserialize(deserializer),
     }
 }
 
+/// Takes a cost in the form of a text format or of a binary one.
 struct Parsed<T>(PhantomData<T>);
 
-impl<T: FromStr> Visitor<'_> for Parsed<T> {
+impl<T: Stored> Visitor<'_> for Parsed<T> {
     type Value = T;
 
     fn expecting(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "a string that holds an {}", type_name::<T>())
+        write!(f, "an {}, or a string that holds one", type_name::<T>())
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<T, E> {
         text.parse().map_err(|_| E::invalid_value(Unexpected::Str(text), &self))
     }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<T, E> {
+        self.visit_i128(value.into())
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<T, E> {
+        self.visit_i128(value.into())
+    }
+
+    fn visit_u128<E: Error>(self, value: u128) -> Result<T, E> {
+        let too_large = E::invalid_value(Unexpected::Other("an integer beyond i128"), &self);
+        self.visit_i128(value.try_into().map_err(|_| too_large)?)
+    }
+
+    fn visit_i128<E: Error>(self, value: i128) -> Result<T, E> {
+        T::exactly(Wide::Integer(value))
+            .ok_or_else(|| E::invalid_value(Unexpected::Other("an integer of another type"), &self))
+    }
+
+    fn visit_f64<E: Error>(self, value: f64) -> Result<T, E> {
+        T::exactly(Wide::Real(value))
+            .ok_or_else(|| E::invalid_type(Unexpected::Float(value), &self))
+    }
+
+    /// MessagePack writes an `i128` as 16 bytes, the highest first.
+    fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<T, E> {
+        let bytes =
+            bytes.try_into().map_err(|_| E::invalid_type(Unexpected::Bytes(bytes), &self))?;
+        self.visit_i128(i128::from_be_bytes(bytes))
+    }
 }
+
+trait Stored: Cost + FromStr {
+    /// The cost that is `value`, with no rounding and no change between integer and float.
+    fn exactly(value: Wide) -> Option<Self> {
+        Some(Self::narrow(value, false)).filter(|cost| cost.widen() == value)
+    }
+}
+
+impl<C: Cost + FromStr> Stored for C {}
