@@ -1,18 +1,19 @@
 //! The limits on a solve, and the meter that enforces them.
 
+#[cfg(feature = "std")]
+use crate::base::clock::Clock;
 use crate::base::error::Limit;
 use core::sync::atomic::{AtomicBool, Ordering};
 #[cfg(feature = "alloc")]
 use core::time::Duration;
-#[cfg(feature = "std")]
-use std::time::Instant;
 
 #[cfg(feature = "alloc")]
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
 
-/// A step is about a nanosecond, so the clock is read some ten thousand times a second.
+/// A step is about a nanosecond, so the limits are checked some ten thousand times a second.
 const STEPS_BETWEEN_CHECKS: u64 = 1 << 16;
 
+/// A guess on the slow side: too high a rate overshoots the time limit, too low a one wastes it.
 #[cfg(feature = "std")]
 const BYTES_FREED_PER_NANOSECOND: f64 = 16.0;
 
@@ -60,6 +61,8 @@ pub(crate) struct Meter<'a> {
     limits: Limits<'a>,
     spent: u64,
     next_check: u64,
+    /// The observer is called by the steps alone, however often the clock is read.
+    next_report: u64,
     /// The work limit, or the end of the slice of it that is being worked on.
     last_step: u64,
     observer: Option<&'a dyn Observer>,
@@ -67,13 +70,7 @@ pub(crate) struct Meter<'a> {
     #[cfg(feature = "alloc")]
     pub is_on_subproblem: bool,
     #[cfg(feature = "std")]
-    started: Option<Instant>,
-    /// The part of the time limit that is kept for handing memory back.
-    #[cfg(feature = "std")]
-    teardown: Duration,
-    /// And the part that is kept for verifying the answer.
-    #[cfg(feature = "std")]
-    exit: Duration,
+    clock: Clock,
 }
 
 impl<'a> Meter<'a> {
@@ -90,12 +87,9 @@ impl<'a> Meter<'a> {
             #[cfg(feature = "alloc")]
             is_on_subproblem: false,
             next_check: if cancelled { 0 } else { limits.work.min(STEPS_BETWEEN_CHECKS) },
+            next_report: STEPS_BETWEEN_CHECKS,
             #[cfg(feature = "std")]
-            started: None,
-            #[cfg(feature = "std")]
-            teardown: Duration::ZERO,
-            #[cfg(feature = "std")]
-            exit: Duration::ZERO,
+            clock: Clock::default(),
         }
     }
 
@@ -104,7 +98,7 @@ impl<'a> Meter<'a> {
         if observer.is_some() {
             self.observer = observer;
             #[cfg(feature = "std")]
-            self.started.get_or_insert_with(Instant::now);
+            self.clock.start();
         }
         self
     }
@@ -118,7 +112,7 @@ impl<'a> Meter<'a> {
         Effort {
             steps: self.spent,
             #[cfg(feature = "std")]
-            elapsed: self.started.map_or(Duration::ZERO, |started| started.elapsed()),
+            elapsed: self.clock.elapsed(self.spent),
         }
     }
 
@@ -136,8 +130,9 @@ impl<'a> Meter<'a> {
 
     #[cold]
     fn check(&mut self) -> Result<(), Limit> {
-        if let Some(observer) = self.observer {
-            observer.observe(self.effort());
+        if self.spent > self.next_report.min(self.last_step) {
+            self.next_report = self.spent + STEPS_BETWEEN_CHECKS;
+            self.observer.inspect(|observer| observer.observe(self.effort()));
         }
         if self.spent > self.last_step {
             return Err(Limit::Work { allowed: self.limits.work });
@@ -145,13 +140,13 @@ impl<'a> Meter<'a> {
         if self.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Limit::Cancelled);
         }
+        let next_check = self.last_step.min(self.next_report);
         #[cfg(feature = "std")]
-        if self.started.get_or_insert_with(Instant::now).elapsed()
-            >= self.limits.time - self.teardown - self.exit
-        {
-            return Err(Limit::Time { allowed: self.limits.time });
-        }
-        self.next_check = self.last_step.min(self.spent + STEPS_BETWEEN_CHECKS);
+        let next_check = match self.clock.read(self.spent, self.limits.time) {
+            Some(steps) => next_check.min(self.spent.saturating_add(steps)),
+            None => return Err(Limit::Time { allowed: self.limits.time }),
+        };
+        self.next_check = next_check;
         Ok(())
     }
 }
@@ -160,11 +155,11 @@ impl<'a> Meter<'a> {
 impl<'a> Meter<'a> {
     /// A meter whose clock runs from now.
     pub fn started(limits: Limits<'a>) -> Self {
-        Self {
-            #[cfg(feature = "std")]
-            started: Some(Instant::now()),
-            ..Self::new(limits)
-        }
+        #[cfg_attr(not(feature = "std"), allow(unused_mut))]
+        let mut meter = Self::new(limits);
+        #[cfg(feature = "std")]
+        meter.clock.start();
+        meter
     }
 
     pub fn limits(&self) -> &Limits<'a> {
@@ -189,7 +184,8 @@ impl<'a> Meter<'a> {
         #[cfg(feature = "std")]
         {
             let nanoseconds = bytes / BYTES_FREED_PER_NANOSECOND;
-            self.teardown = Duration::from_nanos(nanoseconds as u64).min(self.limits.time / 16);
+            self.clock.teardown =
+                Duration::from_nanos(nanoseconds as u64).min(self.limits.time / 16);
         }
         let _ = bytes;
     }
@@ -198,7 +194,7 @@ impl<'a> Meter<'a> {
     pub fn expect_to_verify(&mut self, steps: f64) {
         #[cfg(feature = "std")]
         {
-            self.exit = Duration::from_nanos(steps as u64).min(self.limits.time / 4);
+            self.clock.exit = Duration::from_nanos(steps as u64).min(self.limits.time / 4);
         }
         let _ = steps;
     }
@@ -228,14 +224,10 @@ impl<'a> Meter<'a> {
     pub fn forker(&self) -> impl Fn() -> Meter<'a> + Sync + use<'a> {
         let limits = self.limits;
         #[cfg(feature = "std")]
-        let Self { started, teardown, exit, .. } = *self;
+        let clock = self.clock.forked(self.spent);
         move || Meter {
             #[cfg(feature = "std")]
-            started,
-            #[cfg(feature = "std")]
-            teardown,
-            #[cfg(feature = "std")]
-            exit,
+            clock,
             ..Meter::new(limits)
         }
     }

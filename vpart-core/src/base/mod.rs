@@ -1,6 +1,8 @@
 //! What every layer uses: errors, limits and the meter, threads, random numbers and arithmetic.
 
 pub(crate) mod ceilings;
+#[cfg(feature = "std")]
+mod clock;
 pub(crate) mod combinatorics;
 pub(crate) mod error;
 pub(crate) mod fault;
@@ -10,6 +12,10 @@ pub(crate) mod link;
 pub(crate) mod lists;
 pub(crate) mod meter;
 pub(crate) mod method;
+#[cfg(feature = "rayon")]
+mod pool;
+#[cfg(feature = "alloc")]
+pub(crate) mod pseudocosts;
 pub(crate) mod random;
 #[cfg(feature = "alloc")]
 pub(crate) mod threads;

@@ -34,25 +34,24 @@ pub(crate) fn workers(meter: &Meter<'_>, steps: f64) -> Option<usize> {
     meter.may_share(steps).then(workers).filter(|&workers| workers > 1)
 }
 
+/// What `worker` returns here, and then on each of the pool's threads that was free to join in.
 #[cfg(feature = "rayon")]
 pub(crate) fn run<R: Send>(
     workers: usize,
     meter: &mut Meter<'_>,
     worker: &(dyn Fn(&mut Meter<'_>) -> R + Sync),
 ) -> alloc::vec::Vec<R> {
-    let fork = meter.forker();
-    let mut others: alloc::vec::Vec<Option<(R, u64)>> = (1..workers).map(|_| None).collect();
-    let own = rayon::in_place_scope(|scope| {
-        for outcome in &mut others {
-            scope.spawn(|_| {
-                let mut meter = fork();
-                *outcome = Some((worker(&mut meter), meter.spent()));
-            });
-        }
-        worker(meter)
-    });
-    let (results, spent): (alloc::vec::Vec<R>, alloc::vec::Vec<u64>) =
-        others.into_iter().flatten().unzip();
-    meter.charge(spent.into_iter().sum());
-    [own].into_iter().chain(results).collect()
+    let (fork, others) = (meter.forker(), std::sync::Mutex::new(alloc::vec::Vec::new()));
+    let help = || {
+        let mut meter = fork();
+        let outcome = (worker(&mut meter), meter.spent());
+        others.lock().into_iter().zip([outcome]).for_each(|(mut all, own)| all.push(own));
+    };
+    let mut results = alloc::vec::Vec::new();
+    super::pool::with_helpers(workers - 1, &help, &mut || results.push(worker(meter)));
+    for (result, spent) in others.into_inner().unwrap_or_default() {
+        meter.charge(spent);
+        results.push(result);
+    }
+    results
 }
