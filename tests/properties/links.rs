@@ -5,7 +5,7 @@ use fastrand::Rng;
 use vpart::{Method, partition_problem};
 
 partition_problem! {
-    struct Noisy<'a> {
+    pub struct Noisy<'a> {
         parts: self.case.p,
         attributes: 1,
         params: { case: &'a Case<1> },
@@ -14,7 +14,7 @@ partition_problem! {
         minimize: |[x], size| noise(self.case.seed, &[x, size]),
     }
 
-    struct Level<'a> {
+    pub struct Level<'a> {
         parts: self.case.p,
         attributes: 1,
         params: { case: &'a Case<1> },
