@@ -29,7 +29,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 use vpart::Method;
 
-const ENGINES: [Method; 9] = [
+const ENGINES: [Method; 10] = [
     Method::Enumeration,
     Method::DenseTable,
     Method::HashedTable,
@@ -39,6 +39,7 @@ const ENGINES: [Method; 9] = [
     Method::SubsetSearch,
     Method::Vertices,
     Method::Pricing,
+    Method::MeetInTheMiddle,
 ];
 
 thread_local!(static FORCED: Cell<Option<Method>> = const { Cell::new(None) });

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Runs vpart and its peers side by side, checks every answer, and prints a table.
 
-    python3 benches/corpus/compare.py [--seconds 10] [--plot FILE.svg] [INSTANCE.json ...]
+    python3 benches/corpus/compare.py [--seconds 10] [--draw SEED] [--peers NAME,...] [--plot FILE.svg] [INSTANCE.json ...]
 
-It builds the two Rust solvers and installs the others into target/peers.
+It builds the two Rust solvers and installs the others into target/peers. `--draw` adds instances that
+nobody has seen, and holds each answer to the best of them all.
 """
 import argparse
 import json
@@ -16,6 +17,10 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from check import judge, run
+from draw import draw
+from families import Json
+from greedy import RULES
+from linear import MODELS
 
 HERE = Path(__file__).resolve().parent
 TARGET = HERE.parent.parent / "target"
@@ -29,8 +34,12 @@ REPEAT_BELOW, REPEATS = 0.2, 5
 class Result:
     verdict: str
     seconds: float
+    # How far the cost is from the best known, as a share of that.
+    excess: float = 0
 
     def __str__(self) -> str:
+        if self.verdict == "behind":
+            return f"+{self.excess:.2%}" if self.excess < 1 else f"{1 + self.excess:.3g} times"
         if self.verdict != "proven":
             return {"none": "no answer"}.get(self.verdict, self.verdict)
         if self.seconds >= 1:
@@ -43,7 +52,11 @@ Results = dict[str, dict[str, Result]]
 
 def solvers(family: str) -> dict[str, list[Path | str]]:
     found: dict[str, list[Path | str]] = {"vpart": [TARGET / "release/examples/corpus"]}
-    if family not in ("kmeans", "replenish", "pools"):
+    if family in RULES:
+        found["greedy"] = [PYTHON, HERE / "greedy.py"]
+    if family in MODELS:
+        found |= {name: [PYTHON, HERE / "linear.py", name.lower()] for name in ("CP-SAT", "HiGHS")}
+    elif family not in ("kmeans", "replenish", "pools"):
         found["CP-SAT"] = [PYTHON, HERE / "cpsat.py"]
     if family in ("makespan", "teams"):
         found["rpid"] = [TARGET / "rpid/release/rpid-peer"]
@@ -51,30 +64,44 @@ def solvers(family: str) -> dict[str, list[Path | str]]:
     return found | {name: [PYTHON, HERE / "specialists.py", name.lower()] for name in specialists.get(family, [])}
 
 
-def set_up() -> None:
+def set_up(with_rpid: bool) -> None:
     """Goes on in the peers' environment, once everything is there."""
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
     subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "-r", HERE / "requirements.txt"], check=True)
     build = ["cargo", "build", "--quiet", "--release"]
     subprocess.run([*build, "--target-dir", TARGET, "--example", "corpus", "--all-features"], cwd=HERE, check=True)
-    subprocess.run([*build, "--target-dir", TARGET / "rpid"], cwd=HERE / "rpid", check=True)
+    if with_rpid:
+        subprocess.run([*build, "--target-dir", TARGET / "rpid"], cwd=HERE / "rpid", check=True)
     os.execv(PYTHON, [PYTHON, *sys.argv])
 
 
-def measure(path: Path, seconds: float) -> dict[str, Result]:
-    case, results = json.loads(path.read_text()), {}
-    for name, command in solvers(case["family"]).items():
-        for _ in range(REPEATS):
-            answer, why = run(shlex.join(map(str, command)), path, seconds)
-            if why.startswith("no model"):
-                break
-            result = Result(judge(case, answer)[0], answer["seconds"]) if answer else Result("none", seconds)
-            if name not in results or result.seconds < results[name].seconds or result.verdict == "WRONG":
-                results[name] = result
-            if result.verdict != "proven" or result.seconds > REPEAT_BELOW:
-                break
-    return results
+def answers(command: list[Path | str], path: Path, seconds: float) -> list[Json | None]:
+    found: list[Json | None] = []
+    while len(found) < REPEATS:
+        answer, why = run(shlex.join(map(str, command)), path, seconds)
+        if why.startswith("no model"):
+            break
+        found.append(answer)
+        if not (answer and answer["optimal"] and answer["seconds"] < REPEAT_BELOW):
+            break
+    return found
+
+
+def measure(path: Path, seconds: float, peers: list[str] | None) -> dict[str, Result]:
+    case = json.loads(path.read_text())
+    chosen = {name: command for name, command in solvers(case["family"]).items() if name == "vpart" or not peers or name in peers}
+    runs = {name: answers(command, path, seconds) for name, command in chosen.items()}
+    if "best" not in case:
+        costs = [answer["cost"] for found in runs.values() for answer in found if answer]
+        case |= {"best": min(costs, default=0), "proven": False}
+
+    def result(answer: Json | None) -> Result:
+        if not answer:
+            return Result("none", seconds)
+        return Result(judge(case, answer)[0], answer["seconds"], abs(answer["cost"] - case["best"]) / (abs(case["best"]) or 1))
+
+    return {name: min(map(result, found), key=lambda it: (it.verdict != "WRONG", it.seconds)) for name, found in runs.items() if found}
 
 
 def summarize(results: Results) -> None:
@@ -85,6 +112,13 @@ def summarize(results: Results) -> None:
         ratios = [row[name].seconds / row["vpart"].seconds for row in proven if row["vpart"].verdict == "proven" and name != "vpart"]
         shared = f"{len(ratios)} | {geometric_mean(ratios):.3g} | {min(ratios):.3g}" if ratios else " | | "
         print(f"| {name} | {len(rows)} | {len(proven)} | {shared} |")
+    ratios = []
+    for instance, row in results.items():
+        times = [result.seconds for name, result in row.items() if name != "vpart" and result.verdict == "proven"]
+        if instance.startswith(("bins", "assign")) and times and row["vpart"].verdict == "proven":
+            ratios.append(min(times) / row["vpart"].seconds)
+    if ratios:
+        print(f"\nOn packing and assignment, against the faster peer: {len(ratios)} instances, mean {geometric_mean(ratios):.3g}, least {min(ratios):.3g}")
 
 
 def plot(results: Results, seconds: float, path: Path) -> None:
@@ -106,14 +140,17 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("instances", nargs="*", type=Path)
     parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--draw", type=int, metavar="SEED")
+    parser.add_argument("--peers", type=lambda names: names.split(","))
     parser.add_argument("--plot", type=Path)
     args = parser.parse_args()
     if Path(sys.prefix).resolve() != VENV.resolve():
-        set_up()
+        set_up(not args.peers or "rpid" in args.peers)
     results: Results = {}
     print("| Instance | vpart | CP-SAT | Other peers |\n|---|---|---|---|")
-    for path in args.instances or sorted((HERE / "instances").glob("*.json")):
-        row = results[path.stem] = measure(path, args.seconds)
+    drawn = [] if args.draw is None else draw(args.draw, TARGET / "drawn")
+    for path in (args.instances or sorted((HERE / "instances").glob("*.json"))) + drawn:
+        row = results[path.stem] = measure(path, args.seconds, args.peers)
         others = ", ".join(f"{name} {result}" for name, result in row.items() if name not in ("vpart", "CP-SAT"))
         print(f"| {path.stem} | {row['vpart']} | {row.get('CP-SAT', '')} | {others} |", flush=True)
     summarize(results)

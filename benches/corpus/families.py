@@ -60,6 +60,23 @@ def contrast(x: Sums, size: list[int], total: list[int], q: Json) -> float:
     return sum((u - v) ** 2 for u, v in zip(x[0], x[1]))
 
 
+def bins(x: Sums, size: list[int], total: list[int], q: Json) -> float:
+    if any(v > most for part in x for v, most in zip(part, q["capacity"])):
+        raise ValueError("a bin is over its capacity")
+    return sum(m > 0 for m in size)
+
+
+def assign(x: Sums, size: list[int], total: list[int], q: Json) -> float:
+    """A row is a job's time on each machine, then its cost on each."""
+    if any(part[k] > q["capacity"][k] for k, part in enumerate(x)):
+        raise ValueError("a machine is over its capacity")
+    return sum(part[len(x) + k] for k, part in enumerate(x))
+
+
+def spread(x: Sums, size: list[int], total: list[int], q: Json) -> float:
+    return max(max(column) - min(column) for column in zip(*x))
+
+
 def pools(x: Sums, size: list[int], total: list[int], q: Json) -> float:
     """Expected harm. Part 0 is not tested, part 1 is tested one by one, the others are Dorfman pools."""
     def found(k: int) -> float:
@@ -87,7 +104,7 @@ def within_budget(case: Json, x: Sums) -> bool:
     return sum(x[1]) + sum(pool_tests(part, q) for part in x[2:]) <= q["tests"] + 1e-7
 
 
-COST = {f.__name__: f for f in (makespan, teams, balance, targets, nash, rugged, freight, quota, kmeans, replenish, contrast, pools)}
+COST = {f.__name__: f for f in (makespan, teams, balance, targets, nash, rugged, freight, quota, kmeans, replenish, contrast, bins, assign, spread, pools)}
 MAXIMIZED = {"nash", "contrast"}
 
 

@@ -20,6 +20,35 @@ partition_problem! {
         },
     }
 
+    struct Bins<const D: usize> {
+        parts: self.parts,
+        attributes: D,
+        params: { parts: usize, capacity: [i64; D] },
+        separability: separable,
+        require: |x| (0..D).all(|i| x[i] <= self.capacity[i]),
+        minimize: |_x, size| i64::from(size > 0),
+    }
+
+    /// A row is a job's time on each machine, then its cost on each.
+    struct Assign<const D: usize> {
+        parts: self.capacity.len(),
+        attributes: D,
+        params: { capacity: Vec<i64> },
+        separability: separable,
+        require: |x, k| x[k] <= self.capacity[k],
+        minimize: |x, k| x[D / 2 + k],
+    }
+
+    struct Spread<'a, const D: usize> {
+        parts: self.case.parts,
+        attributes: D,
+        params: { case: &'a Case },
+        sizes: |k, n, p| self.case.sizes(k, n, p),
+        separability: complete,
+        combine: spread,
+        minimize: |x| x,
+    }
+
     struct FixedTeams<const N: usize> {
         parts: 2,
         attributes: 3,
@@ -184,6 +213,18 @@ pub fn fixed_teams<const N: usize>(case: &Case, limit: Duration) -> Outcome {
     answer!(teams.instance(&players), limit, |best| Partition::Assignment(
         best.assignment().to_vec()
     ))
+}
+
+pub fn bins<const D: usize>(case: &Case, limit: Duration) -> Outcome {
+    answer_rows!(Bins::<D> { parts: case.parts, capacity: case.array("capacity")? }, D, case, limit)
+}
+
+pub fn assign<const D: usize>(case: &Case, limit: Duration) -> Outcome {
+    answer_rows!(Assign::<D> { capacity: case.per_part("capacity")? }, D, case, limit)
+}
+
+pub fn spread<const D: usize>(case: &Case, limit: Duration) -> Outcome {
+    answer_rows!(Spread::<D> { case }, D, case, limit)
 }
 
 pub fn teams(case: &Case, limit: Duration) -> Outcome {

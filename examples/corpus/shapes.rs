@@ -36,6 +36,10 @@ pub fn solve(case: &Case, limit: Duration) -> Result<Answer, Failure> {
         "kmeans" => with_constants!([d], kmeans(case, limit), [(1), (2), (4)]),
         "replenish" => replenish(case, limit),
         "contrast" => contrast(case, limit),
+        "bins" => with_constants!([d], bins(case, limit), [(1), (2), (3)]),
+        "assign" if d != 2 * p => Err(format!("a row needs {} entries and has {d}", 2 * p).into()),
+        "assign" => with_constants!([d], assign(case, limit), [(10), (20), (40)]),
+        "spread" => with_constants!([d], spread(case, limit), [(2), (3), (5), (10), (20)]),
         "pools" => pools::pools(case, limit),
         family => Err(format!("the runner has no declaration for the family `{family}`").into()),
     }
