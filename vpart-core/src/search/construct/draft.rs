@@ -1,0 +1,161 @@
+//! A partial partition, as list scheduling builds it. It knows how much of a kind each part can
+//! still take, so that the agents who are left can bring every part up to its least size.
+
+use super::gauge::capacities;
+use crate::base::error::Limit;
+use crate::base::meter::Meter;
+use crate::model::Share;
+use crate::presolve::Presolved;
+use crate::search::allocation::choose_sizes;
+use alloc::vec;
+use alloc::vec::Vec;
+
+pub(super) struct Draft<'a> {
+    pub input: &'a Presolved,
+    sums: Vec<i64>,
+    pub sizes: Vec<u64>,
+    /// The least and the most agents of each part. Where sizes have gaps, one range is chosen.
+    pub ranges: Vec<(u64, u64)>,
+    /// The agents that are left, beyond those that the least sizes still need.
+    spare: u64,
+    taken: Taken,
+    pub shares: Vec<Share>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(input: &'a Presolved, meter: &Meter<'_>) -> Result<Self, Limit> {
+        let p = input.parts();
+        let mut ranges: Vec<_> =
+            input.sizes.rules.iter().map(|rule| (rule.least, rule.most)).collect();
+        if !input.sizes.are_intervals() {
+            let mut chosen = vec![0; p];
+            if choose_sizes(&input.sizes, input.agents, p, &mut meter.rng(), &mut chosen) {
+                for (k, (range, size)) in ranges.iter_mut().zip(chosen).enumerate() {
+                    let ranges = input.sizes.set(k).ranges();
+                    *range = ranges[ranges.partition_point(|range| range.1 < size)];
+                }
+            }
+        }
+        let mut shares = Vec::new();
+        meter.limits().reserve(&mut shares, most_shares(input) as usize)?;
+        Ok(Self {
+            input,
+            sums: meter.limits().zeroed(p * input.attributes)?,
+            sizes: vec![0; p],
+            spare: input.agents.saturating_sub(ranges.iter().map(|range| range.0).sum()),
+            ranges,
+            taken: Taken::new(input.rules.cliques().iter().map(<[u32]>::len).sum()),
+            shares,
+        })
+    }
+
+    #[inline]
+    pub fn sums(&self, k: usize) -> &[i64] {
+        &self.sums[k * self.input.attributes..][..self.input.attributes]
+    }
+
+    pub fn spare(&self) -> u64 {
+        self.spare
+    }
+
+    /// The agents that part `k` lacks of its least size.
+    #[inline]
+    pub fn lack(&self, k: usize) -> u64 {
+        self.ranges[k].0.saturating_sub(self.sizes[k])
+    }
+
+    /// The agents that part `k` can still take. It never grows.
+    #[inline]
+    pub fn seats(&self, k: usize) -> u64 {
+        self.ranges[k].1.saturating_sub(self.sizes[k]).min(self.lack(k) + self.spare)
+    }
+
+    /// Whether part `k` holds an agent that `kind` must be apart from.
+    #[inline]
+    pub fn clashes(&self, kind: usize, k: usize) -> bool {
+        self.input.rules.cliques_of(kind).iter().any(|&clique| self.taken.has(clique, k))
+    }
+
+    /// The units of `kind` that the sizes and the rules let into part `k`.
+    #[inline]
+    pub fn room(&self, kind: usize, k: usize) -> u64 {
+        let rules = &self.input.rules;
+        match rules.weight(kind) {
+            _ if self.clashes(kind, k) || !rules.permits(kind, k) => 0,
+            1 => self.seats(k),
+            weight => self.seats(k) / weight,
+        }
+    }
+
+    /// The same, within the capacities.
+    #[inline]
+    pub fn fit(&self, kind: usize, k: usize) -> u64 {
+        let mut units = self.room(kind, k);
+        for capacity in capacities(self.input, k) {
+            let need = capacity.form.of(self.input.row(kind), self.input.rules.weight(kind) as i64);
+            if need > 0 {
+                let held = capacity.form.of(self.sums(k), self.sizes[k] as i64);
+                units = units.min((capacity.limit.saturating_sub(held).max(0) / need) as u64);
+            }
+        }
+        units
+    }
+
+    #[inline]
+    pub fn place(&mut self, kind: usize, part: usize, units: u64) {
+        let (input, agents) = (self.input, units * self.input.rules.weight(kind));
+        self.spare = self.spare.saturating_sub(agents.saturating_sub(self.lack(part)));
+        self.sizes[part] += agents;
+        for (sum, value) in self.sums[part * input.attributes..].iter_mut().zip(input.row(kind)) {
+            *sum = sum.wrapping_add(value.wrapping_mul(units as i64));
+        }
+        input.rules.cliques_of(kind).iter().for_each(|&clique| self.taken.add(clique, part));
+        match self.shares.last_mut() {
+            Some(last) if (last.kind, last.part) == (kind, part) => last.agents += units,
+            _ => self.shares.push(Share { kind, part, agents: units }),
+        }
+    }
+
+    /// An allowed part for a kind that fits nowhere. Local search repairs what that breaks.
+    pub fn last_resort(&self, kind: usize) -> usize {
+        let turn = self.shares.len();
+        match self.input.rules.allowed(kind) {
+            Some(parts) => parts[turn % parts.len()] as usize,
+            None => turn % self.sizes.len(),
+        }
+    }
+}
+
+/// The shares of a partition that spreads every kind as widely as it can.
+pub(crate) fn most_shares(input: &Presolved) -> u64 {
+    input.counts.iter().map(|&count| count.min(input.parts() as u64)).sum()
+}
+
+/// The pairs of a clique and a part that holds one of its members, in a linearly probed hash table.
+struct Taken(Vec<u64>);
+
+impl Taken {
+    fn new(members: usize) -> Self {
+        Self(vec![0; if members == 0 { 0 } else { (2 * members).next_power_of_two() }])
+    }
+
+    /// The pair's key, and its slot or the vacant one where it belongs.
+    fn find(&self, clique: u32, part: usize) -> (u64, usize) {
+        let (key, mask) = (u64::from(clique) << 32 | (part as u64 + 1), self.0.len() - 1);
+        let mut slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (mask as u64).leading_zeros())
+            as usize;
+        while self.0[slot] != 0 && self.0[slot] != key {
+            slot = (slot + 1) & mask;
+        }
+        (key, slot)
+    }
+
+    fn has(&self, clique: u32, part: usize) -> bool {
+        self.0[self.find(clique, part).1] != 0
+    }
+
+    fn add(&mut self, clique: u32, part: usize) {
+        let (key, slot) = self.find(clique, part);
+        self.0[slot] = key;
+    }
+}

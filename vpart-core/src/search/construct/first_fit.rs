@@ -1,0 +1,167 @@
+//! First-fit and best-fit decreasing. For first fit, each node of a tree holds the most room that a
+//! part below it has left in each capacity, so that a search passes over full parts in bulk.
+
+use super::draft::Draft;
+use super::gauge::{capacities, distinct_parts, fixed_charge};
+use super::{Builder, Shares};
+use crate::base::error::Error;
+use crate::presolve::Presolved;
+use crate::presolve::structure::Capacity;
+use alloc::collections::BTreeSet;
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// With several capacities a node can promise room that no single part has. These are the nodes
+/// that all searches together, and that each one at least, may visit before opening a new part.
+/// More pack a large input tighter, and take longer.
+const VISITS: (u64, u64) = (1 << 24, 256);
+
+/// Whether there are capacities, and all parts have them on the same forms.
+pub(super) fn applies(input: &Presolved) -> bool {
+    let forms = |k| capacities(input, k).iter().map(|capacity| &capacity.form);
+    forms(0).next().is_some() && distinct_parts(input).all(|k| forms(k).eq(forms(0)))
+}
+
+fn need(input: &Presolved, capacity: &Capacity, kind: usize) -> i64 {
+    capacity.form.of(input.row(kind), input.rules.weight(kind) as i64)
+}
+
+fn room_left(draft: &Draft<'_>, capacity: &Capacity, k: usize) -> i64 {
+    capacity.limit.saturating_sub(capacity.form.of(draft.sums(k), draft.sizes[k] as i64))
+}
+
+struct RoomTree {
+    /// Node after node: the room in each capacity, and last the seats.
+    room: Vec<i64>,
+    width: usize,
+    leaves: usize,
+}
+
+impl RoomTree {
+    fn write(&mut self, leaf: usize, draft: &Draft<'_>, k: usize) {
+        let room = capacities(draft.input, k).iter().map(|capacity| room_left(draft, capacity, k));
+        let cells = &mut self.room[(self.leaves + leaf) * self.width..];
+        room.chain([draft.seats(k) as i64]).zip(cells).for_each(|(room, cell)| *cell = room);
+    }
+
+    fn join(&mut self, node: usize) {
+        for i in 0..self.width {
+            let [left, right] = [0, 1].map(|side| self.room[(2 * node + side) * self.width + i]);
+            self.room[node * self.width + i] = left.max(right);
+        }
+    }
+
+    /// The first leaf from `from` on with room for `needs`, unless the visits run out.
+    fn find(&self, from: usize, needs: &[i64], visits: &mut u64) -> Option<usize> {
+        let mut node = if from == 0 { 1 } else { self.leaves + from };
+        while from < self.leaves && *visits > 0 {
+            *visits -= 1;
+            if needs.iter().zip(&self.room[node * self.width..]).all(|(need, room)| need <= room) {
+                if node >= self.leaves {
+                    return Some(node - self.leaves);
+                }
+                node *= 2;
+            } else if (node + 1).is_power_of_two() {
+                break;
+            } else {
+                node = (node + 1) >> node.trailing_ones();
+            }
+        }
+        None
+    }
+}
+
+impl Builder<'_, '_, '_> {
+    /// The kinds by the shares of the capacities that they take: by their sum, or by the largest.
+    pub(super) fn by_bulk(&self, combine: fn(f64, f64) -> f64) -> Vec<u32> {
+        let input = self.task.input;
+        self.ordered(|kind| {
+            let share = |c: &Capacity| need(input, c, kind).max(0) as f64 / c.limit.max(1) as f64;
+            capacities(input, 0).iter().map(share).fold(0.0, combine)
+        })
+    }
+
+    pub(super) fn first_fit(&mut self, order: &[u32]) -> Result<Shares, Error> {
+        let (input, p) = (self.task.input, self.task.input.parts());
+        let mut draft = Draft::new(input, &self.run.meter)?;
+        let mut parts: Vec<usize> = (0..p).collect();
+        if distinct_parts(input).len() > 1 {
+            let price = |&k: &usize| {
+                let room = |c: &Capacity| c.limit.max(1) as f64 / self.gauge.scale(&c.form);
+                fixed_charge(input, k).max(1e-9) / capacities(input, k).iter().map(room).sum::<f64>()
+            };
+            parts.sort_by(|a, b| price(a).total_cmp(&price(b)));
+        }
+        let (width, leaves) = (capacities(input, 0).len() + 1, p.next_power_of_two());
+        self.run.meter.limits().admit(16.0 * leaves as f64 * width as f64)?;
+        let mut tree = RoomTree { room: vec![i64::MIN; 2 * leaves * width], width, leaves };
+        parts.iter().enumerate().for_each(|(leaf, &k)| tree.write(leaf, &draft, k));
+        (1..leaves).rev().for_each(|node| tree.join(node));
+        let allowance = (VISITS.0 / self.gauge.units.max(1)).max(VISITS.1);
+        let (mut needs, mut opened) = (Vec::new(), 0);
+        let mut leaf_of = vec![0; p];
+        parts.iter().enumerate().for_each(|(leaf, &k)| leaf_of[k] = leaf);
+        for kind in order.iter().map(|&kind| kind as usize) {
+            needs.clear();
+            needs.extend(capacities(input, 0).iter().map(|capacity| need(input, capacity, kind)));
+            needs.push(input.rules.weight(kind) as i64);
+            let (mut left, mut from) = (input.counts[kind], 0);
+            let mut listed = input.rules.allowed(kind).map(|parts| parts.iter());
+            while left > 0 {
+                let mut visits = allowance;
+                let mut search = |mut from: usize, visits: &mut u64| loop {
+                    let leaf = match &mut listed {
+                        Some(listed) => leaf_of[*listed.next()? as usize],
+                        None => tree.find(from, &needs, visits)?,
+                    };
+                    if draft.fit(kind, parts[leaf]) > 0 {
+                        return Some(leaf);
+                    }
+                    from = leaf + 1;
+                };
+                let found = search(from, &mut visits)
+                    .or_else(|| search(opened.max(from), &mut VISITS.1.clone()));
+                let leaf = found.unwrap_or_else(|| leaf_of[draft.last_resort(kind)]);
+                let units = match found {
+                    Some(_) => draft.fit(kind, parts[leaf]).min(left),
+                    None => left,
+                };
+                draft.place(kind, parts[leaf], units);
+                (left, from) = (left - units, leaf + 1);
+                if listed.is_none() && found.is_some() {
+                    opened = opened.max(leaf);
+                }
+                tree.write(leaf, &draft, parts[leaf]);
+                (1..=leaves.ilog2()).for_each(|height| tree.join((leaves + leaf) >> height));
+                self.spend((allowance - visits + u64::from(leaves.ilog2()) + 10) * 2 * width as u64)?;
+            }
+        }
+        Ok(draft.shares)
+    }
+
+    /// For one capacity, and parts that are all alike.
+    pub(super) fn best_fit(&mut self, order: &[u32]) -> Result<Shares, Error> {
+        let input = self.task.input;
+        let (mut draft, capacity) = (Draft::new(input, &self.run.meter)?, &capacities(input, 0)[0]);
+        let (mut by_room, mut unused) = (BTreeSet::new(), 0..input.parts());
+        for kind in order.iter().map(|&kind| kind as usize) {
+            let mut left = input.counts[kind];
+            while left > 0 {
+                self.spend(150)?;
+                let tightest = by_room.range((need(input, capacity, kind), 0)..).next().copied();
+                let used = tightest.and_then(|entry| by_room.take(&entry)).map(|entry| entry.1);
+                let Some(k) = used.or_else(|| unused.next()) else {
+                    draft.place(kind, draft.last_resort(kind), left);
+                    break;
+                };
+                let units = draft.fit(kind, k).min(left);
+                if units > 0 {
+                    draft.place(kind, k, units);
+                    left -= units;
+                    by_room.insert((room_left(&draft, capacity, k), k));
+                }
+            }
+        }
+        Ok(draft.shares)
+    }
+}

@@ -1,0 +1,208 @@
+//! Graham's longest-processing-time rule: each agent, largest first, goes to the lightest part that
+//! can take it. A numerous kind is poured in at once, up to a common level, with the same result.
+
+use super::draft::Draft;
+use super::tournament::Tournament;
+use super::{Builder, Shares};
+use crate::base::error::Error;
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// The lightest parts that are tried in order before any part will do. More keep the balance under
+/// dense conflicts, and take longer.
+const TRIES_IN_ORDER: usize = 48;
+/// Pouring takes about as long as placing this many units for each part one by one.
+const POURING_UNITS: u64 = 16;
+const CLOSED: u128 = u128::MAX;
+
+struct Scheduler<'a> {
+    draft: Draft<'a>,
+    loads: Vec<i64>,
+    lightest: Tournament<u128>,
+    /// For each clique, and last for the kinds in none, where the scan for a part goes on.
+    cursors: Vec<usize>,
+    /// The parts that may still be tried in vain, which keeps the whole near-linear.
+    patience: u64,
+    steps: u64,
+}
+
+/// Sorts by load, then by size, then by index, which is the low 32 bits.
+#[inline]
+pub(super) fn key(load: i64, size: u64, k: usize) -> u128 {
+    u128::from(load as u64 ^ 1 << 63) << 64 | u128::from(size.min(u32::MAX.into()) << 32 | k as u64)
+}
+
+impl Builder<'_, '_, '_> {
+    /// Places the kinds in this order. Each part starts from minus its `quota`.
+    pub(super) fn largest_first(&mut self, order: &[u32], quotas: &[i64]) -> Result<Shares, Error> {
+        self.complete(Draft::new(self.task.input, &self.run.meter)?, order, quotas)
+    }
+
+    /// The same for a draft that lacks only these kinds.
+    pub(super) fn complete(&mut self, draft: Draft<'_>, order: &[u32], quotas: &[i64]) -> Result<Shares, Error> {
+        let input = self.task.input;
+        let mut loads: Vec<_> = (0..input.parts()).map(|k| quotas.get(k).map_or(0, |q| -q)).collect();
+        for share in &draft.shares {
+            let load = self.values[share.kind].wrapping_mul(share.agents as i64);
+            loads[share.part] = loads[share.part].wrapping_add(load);
+        }
+        let mut scheduler = Scheduler {
+            lightest: Tournament::new((0..loads.len()).map(|k| key(loads[k], draft.sizes[k], k))),
+            draft,
+            loads,
+            cursors: vec![0; input.rules.cliques().len() + 1],
+            patience: (1 << 16) + 16 * super::most_shares(input),
+            steps: 0,
+        };
+        let p = input.parts() as u64;
+        for kind in order.iter().map(|&kind| kind as usize) {
+            let (count, value) = (input.counts[kind], self.values[kind]);
+            if count > POURING_UNITS * input.rules.allowed(kind).map_or(p, |to| to.len() as u64) {
+                scheduler.pour(kind, value, count);
+                self.spend(core::mem::take(&mut scheduler.steps))?;
+                continue;
+            }
+            for _ in 0..count {
+                let part = scheduler.choose(kind, value);
+                scheduler.place(kind, value, part, 1);
+                self.spend(core::mem::take(&mut scheduler.steps))?;
+            }
+        }
+        Ok(scheduler.draft.shares)
+    }
+}
+
+impl Scheduler<'_> {
+    #[inline]
+    fn key(&self, k: usize) -> u128 {
+        if self.draft.seats(k) == 0 { CLOSED } else { key(self.loads[k], self.draft.sizes[k], k) }
+    }
+
+    #[inline]
+    fn place(&mut self, kind: usize, value: i64, part: usize, units: u64) {
+        self.draft.place(kind, part, units);
+        self.loads[part] = self.loads[part].wrapping_add(value.wrapping_mul(units as i64));
+        self.lightest.set(part, self.key(part));
+        self.steps += 15 + 3 * u64::from(self.loads.len().ilog2());
+    }
+
+    #[inline]
+    fn choose(&mut self, kind: usize, value: i64) -> usize {
+        let top = self.lightest.root() as u32 as usize;
+        if value >= 0 && top < self.loads.len() && self.draft.fit(kind, top) > 0 {
+            return top;
+        }
+        let found = match self.draft.input.rules.allowed(kind) {
+            Some(parts) => {
+                self.steps += 20 * parts.len() as u64;
+                let rank = |&k: &usize| {
+                    (self.draft.fit(kind, k) == 0, self.draft.room(kind, k) == 0, self.key(k))
+                };
+                parts.iter().map(|&k| k as usize).min_by_key(rank)
+            }
+            // Negative loads come first, and are dealt out in turn.
+            None if value < 0 => self.scan(kind),
+            None => self.next_lightest(kind).or_else(|| self.scan(kind)),
+        };
+        found.unwrap_or_else(|| self.draft.last_resort(kind))
+    }
+
+    fn next_lightest(&mut self, kind: usize) -> Option<usize> {
+        let (mut passed, mut len, mut found) = ([0; TRIES_IN_ORDER], 0, None);
+        let tries = if self.patience > 0 { TRIES_IN_ORDER } else { 2 };
+        while found.is_none() && len < tries && self.lightest.root() != CLOSED {
+            let k = self.lightest.root() as u32 as usize;
+            self.steps += 60;
+            if self.draft.fit(kind, k) > 0 {
+                found = Some(k);
+            } else {
+                self.lightest.set(k, CLOSED);
+                passed[len] = k;
+                len += usize::from(self.draft.seats(k) > 0);
+            }
+        }
+        self.patience = self.patience.saturating_sub(len as u64);
+        passed[..len].iter().for_each(|&k| self.lightest.set(k, self.key(k)));
+        found
+    }
+
+    /// The next part that the kind fits, or else one that breaks only a capacity.
+    fn scan(&mut self, kind: usize) -> Option<usize> {
+        let (rules, p) = (&self.draft.input.rules, self.loads.len());
+        let cliques = rules.cliques_of(kind).iter().map(|&clique| clique as usize);
+        let largest = cliques.max_by_key(|&clique| rules.cliques().get(clique).len());
+        let cursor = &mut self.cursors[largest.unwrap_or(rules.cliques().len())];
+        let mut overloaded = None;
+        for _ in 0..(p as u64).min(self.patience + 16) {
+            *cursor = (*cursor + 1) % p;
+            (self.patience, self.steps) = (self.patience.saturating_sub(1), self.steps + 15);
+            if self.draft.fit(kind, *cursor) > 0 {
+                return Some(*cursor);
+            }
+            overloaded = overloaded.or(Some(*cursor).filter(|&k| self.draft.room(kind, k) > 0));
+        }
+        overloaded
+    }
+
+    fn pour(&mut self, kind: usize, value: i64, count: u64) {
+        let rules = &self.draft.input.rules;
+        let parts: Vec<usize> = match rules.allowed(kind) {
+            Some(parts) => parts.iter().map(|&k| k as usize).collect(),
+            None => (0..self.loads.len()).collect(),
+        };
+        let weight = rules.weight(kind);
+        let owed = count.saturating_sub(self.draft.spare() / weight);
+        let mut left = count;
+        left -= self.level(kind, value, owed, &parts, &|draft, k| {
+            draft.fit(kind, k).min(draft.lack(k) / weight)
+        });
+        left -= self.level(kind, value, left, &parts, &|draft, k| draft.fit(kind, k));
+        let owed = left.saturating_sub(self.draft.spare() / weight);
+        left -= self.level(kind, value, owed, &parts, &|draft, k| draft.lack(k) / weight);
+        left -= self.level(kind, value, left, &parts, &|draft, k| draft.room(kind, k));
+        self.level(kind, value, left, &parts, &|_, _| left);
+    }
+
+    /// Water-filling: places up to `count` units below the least level that holds them, and returns
+    /// how many it placed.
+    fn level(
+        &mut self,
+        kind: usize,
+        value: i64,
+        count: u64,
+        parts: &[usize],
+        room: &dyn Fn(&Draft<'_>, usize) -> u64,
+    ) -> u64 {
+        if count == 0 {
+            return 0;
+        }
+        let floor = |k: usize| match value {
+            0 => self.draft.sizes[k] as i128,
+            _ => i128::from(self.loads[k]) * i128::from(value.signum()),
+        };
+        let columns: Vec<_> = parts.iter().map(|&k| (floor(k), room(&self.draft, k))).collect();
+        let step = value.unsigned_abs().max(1);
+        let below = |level: i128, &(floor, room): &(i128, u64)| {
+            ((level - floor).clamp(0, u64::MAX.into()) as u64).div_ceil(step).min(room)
+        };
+        let held = |level| columns.iter().map(|c| u128::from(below(level, c))).sum::<u128>();
+        let floors = columns.iter().map(|column| column.0);
+        let mut low = floors.clone().min().unwrap_or(0);
+        let mut high = floors.max().unwrap_or(0) + i128::from(step) * i128::from(count) + 1;
+        while high - low > 1 {
+            let middle = low + (high - low) / 2;
+            *(if held(middle) <= count.into() { &mut low } else { &mut high }) = middle;
+            self.steps += 8 * parts.len() as u64;
+        }
+        let (mut ties, mut placed) = (count - held(low) as u64, 0);
+        for (&k, column) in parts.iter().zip(&columns) {
+            let extra = (below(high, column) - below(low, column)).min(ties);
+            let units = below(low, column) + extra;
+            (ties, placed) = (ties - extra, placed + units);
+            if units > 0 {
+                self.place(kind, value, k, units);
+            }
+        }
+        placed
+    }
+}

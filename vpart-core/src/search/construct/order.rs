@@ -1,0 +1,95 @@
+//! Priority rules: how large each kind is, in which order the kinds are placed, and how much of the
+//! load each part should get.
+
+use super::gauge::{Gauge, load_form, loss_form};
+use super::{Builder, bounded};
+use crate::presolve::Presolved;
+use crate::presolve::structure::LinearForm;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+/// What one unit of each kind adds to the load. Without a load form it is the row's magnitude.
+pub(super) fn values(input: &Presolved, gauge: &Gauge, load: Option<&LinearForm>) -> Vec<i64> {
+    let kinds = 0..input.counts.len();
+    if let Some(form) = load {
+        return kinds.map(|kind| form.of(input.row(kind), input.rules.weight(kind) as i64)).collect();
+    }
+    // The mean magnitude is at most d, so the total stays below 2^60.
+    let scale = (1_u64 << 60) as f64 / gauge.units as f64 / input.attributes as f64;
+    kinds.map(|kind| (scale * gauge.magnitude(input.row(kind))) as i64).collect()
+}
+
+impl Builder<'_, '_, '_> {
+    /// Pinned kinds first, as base loads, and otherwise by descending `priority`.
+    pub(super) fn ordered(&self, priority: impl Fn(usize) -> f64) -> Vec<u32> {
+        let mut keyed: Vec<_> = (0..self.values.len()).map(|k| (priority(k), k as u32)).collect();
+        keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+        self.with_pins_first(keyed.into_iter().map(|(_, kind)| kind).collect())
+    }
+
+    /// Negative loads come first, since others must make up for them.
+    pub(super) fn by_value(&self) -> Vec<u32> {
+        if !self.values.is_sorted() || self.values.first().is_some_and(|&value| value < 0) {
+            return self.ordered(|kind| match self.values[kind] as f64 {
+                value if value < 0.0 => -1e20 * value,
+                value => value,
+            });
+        }
+        self.with_pins_first((0..self.values.len() as u32).rev().collect())
+    }
+
+    fn with_pins_first(&self, mut order: Vec<u32>) -> Vec<u32> {
+        let rules = &self.task.input.rules;
+        if rules.confines() {
+            order.sort_by_key(|&kind| rules.allowed(kind as usize).is_none_or(|to| to.len() > 1));
+        }
+        order
+    }
+
+    /// The kinds that are hardest to place first: with few parts, many agents or many conflicts.
+    pub(super) fn by_difficulty(&self, order: &[u32]) -> Vec<u32> {
+        let (rules, mut order) = (&self.task.input.rules, order.to_vec());
+        order.sort_by_cached_key(|&kind| {
+            let cliques = rules.cliques_of(kind as usize).iter();
+            let foes: usize = cliques.map(|&c| rules.cliques().get(c as usize).len() - 1).sum();
+            let parts = rules.allowed(kind as usize).map_or(usize::MAX, <[u32]>::len);
+            (parts, Reverse(rules.weight(kind as usize)), Reverse(foes))
+        });
+        order
+    }
+
+    /// For parts of different speeds or with different head starts: the loads at which all would
+    /// end together, if their costs were linear and the agents could be cut. Otherwise none.
+    pub(super) fn quotas(&self) -> Option<Vec<i64>> {
+        let (input, p) = (self.task.input, self.task.input.parts());
+        if input.shape.symmetric || input.shape.is_sum() || !input.shape.is_separable() {
+            return None;
+        }
+        let form = load_form(input, &self.gauge)?;
+        let total = form.of(&self.gauge.total, input.agents as i64) as f64;
+        let mut sums = self.gauge.total.clone();
+        // The cost along the line of average agents, at the ends of the part's sizes.
+        let mut probe = |k: usize, size: u64, stretch: f64| {
+            let share = stretch * size as f64 / input.agents as f64;
+            let totals = sums.iter_mut().zip(&self.gauge.total);
+            totals.for_each(|(sum, &total)| *sum = (total as f64 * share) as i64);
+            let cost = self.task.oracle.part_cost(k, &sums, size as i64).ok()?;
+            Some((form.of(&sums, size as i64) as f64, bounded(cost.to_f64())))
+        };
+        let mut lines = Vec::with_capacity(p);
+        for (k, rule) in input.sizes.rules.iter().enumerate() {
+            // Only a cost that the analysis has read is known to be defined beyond `require`.
+            if input.shape.has_require && loss_form(input, k).is_none() {
+                return None;
+            }
+            let stretch = if rule.least == rule.most && loss_form(input, k).is_some() { 0.5 } else { 1.0 };
+            let (low, high) = (probe(k, rule.least, stretch)?, probe(k, rule.most, 1.0)?);
+            let speed = (high.0 - low.0) / (high.1 - low.1);
+            lines.push(Some((low.0 - speed * low.1, speed)).filter(|_| speed.is_finite())?);
+        }
+        let (offset, speed) = lines.iter().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+        let level = (total - offset) / speed;
+        let quota = |(offset, speed): (f64, f64)| (offset + speed * level).clamp(-total, total);
+        Some(lines.into_iter().map(|line| quota(line) as i64).collect())
+    }
+}
