@@ -1,7 +1,28 @@
-//! Local search.
+//! Local search by exchanges between two parts. It proves nothing, but often meets a bound.
+//!
+//! `portfolio` is the engine, and `walker` one trajectory. `in_place` is a small annealer for
+//! solves that may not allocate.
 
 #[cfg(feature = "alloc")]
-mod dynamic;
+mod bandit;
+#[cfg(feature = "alloc")]
+mod bundles;
+#[cfg(feature = "alloc")]
+mod cycle;
+#[cfg(feature = "alloc")]
+mod energy;
 #[cfg(feature = "alloc")]
 pub(crate) mod entry;
+#[cfg(feature = "alloc")]
+mod exchange;
 pub(crate) mod in_place;
+#[cfg(feature = "alloc")]
+mod landscape;
+#[cfg(feature = "alloc")]
+mod partition;
+#[cfg(feature = "alloc")]
+mod portfolio;
+#[cfg(feature = "alloc")]
+mod subproblem;
+#[cfg(feature = "alloc")]
+mod walker;

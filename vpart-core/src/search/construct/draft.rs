@@ -142,8 +142,8 @@ impl Taken {
     /// The pair's key, and its slot or the vacant one where it belongs.
     fn find(&self, clique: u32, part: usize) -> (u64, usize) {
         let (key, mask) = (u64::from(clique) << 32 | (part as u64 + 1), self.0.len() - 1);
-        let mut slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (mask as u64).leading_zeros())
-            as usize;
+        let mut slot =
+            (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (mask as u64).leading_zeros()) as usize;
         while self.0[slot] != 0 && self.0[slot] != key {
             slot = (slot + 1) & mask;
         }

@@ -88,7 +88,8 @@ impl Builder<'_, '_, '_> {
         if distinct_parts(input).len() > 1 {
             let price = |&k: &usize| {
                 let room = |c: &Capacity| c.limit.max(1) as f64 / self.gauge.scale(&c.form);
-                fixed_charge(input, k).max(1e-9) / capacities(input, k).iter().map(room).sum::<f64>()
+                fixed_charge(input, k).max(1e-9)
+                    / capacities(input, k).iter().map(room).sum::<f64>()
             };
             parts.sort_by(|a, b| price(a).total_cmp(&price(b)));
         }
@@ -133,7 +134,9 @@ impl Builder<'_, '_, '_> {
                 }
                 tree.write(leaf, &draft, parts[leaf]);
                 (1..=leaves.ilog2()).for_each(|height| tree.join((leaves + leaf) >> height));
-                self.spend((allowance - visits + u64::from(leaves.ilog2()) + 10) * 2 * width as u64)?;
+                self.spend(
+                    (allowance - visits + u64::from(leaves.ilog2()) + 10) * 2 * width as u64,
+                )?;
             }
         }
         Ok(draft.shares)
@@ -143,7 +146,7 @@ impl Builder<'_, '_, '_> {
     pub(super) fn best_fit(&mut self, order: &[u32]) -> Result<Shares, Error> {
         let input = self.task.input;
         let (mut draft, capacity) = (Draft::new(input, &self.run.meter)?, &capacities(input, 0)[0]);
-        let (mut by_room, mut unused) = (BTreeSet::new(), 0..input.parts());
+        let (mut by_room, mut unused) = (BTreeSet::<(i64, usize)>::new(), 0..input.parts());
         for kind in order.iter().map(|&kind| kind as usize) {
             let mut left = input.counts[kind];
             while left > 0 {

@@ -44,7 +44,8 @@ impl Greedy<'_> {
         let input = self.draft.input;
         let agents = units * input.rules.weight(kind);
         let lack = self.draft.lack(k).saturating_sub(agents);
-        let share = if lack == 0 { 0.0 } else { lack as f64 / (self.rest.1 - agents).max(1) as f64 };
+        let share =
+            if lack == 0 { 0.0 } else { lack as f64 / (self.rest.1 - agents).max(1) as f64 };
         for (i, (trial, value)) in self.trial.iter_mut().zip(input.row(kind)).enumerate() {
             let added = value.wrapping_mul(units as i64);
             let filling = (self.rest.0[i].wrapping_sub(added) as f64 * share) as i64;
@@ -155,7 +156,8 @@ impl<'a> Builder<'a, '_, '_> {
                     if units > 0 {
                         let (broken, rise, tie) = greedy.rank(k, kind, units);
                         let is_scaled = rule != Rule::Balance && input.shape.is_sum();
-                        let rank = (broken, if is_scaled { rise / units as f64 } else { rise }, tie);
+                        let rank =
+                            (broken, if is_scaled { rise / units as f64 } else { rise }, tie);
                         if best.is_none_or(|(best, _, _)| rank < best) {
                             best = Some((rank, k, units));
                         }

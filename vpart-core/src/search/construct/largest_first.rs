@@ -39,9 +39,15 @@ impl Builder<'_, '_, '_> {
     }
 
     /// The same for a draft that lacks only these kinds.
-    pub(super) fn complete(&mut self, draft: Draft<'_>, order: &[u32], quotas: &[i64]) -> Result<Shares, Error> {
+    pub(super) fn complete(
+        &mut self,
+        draft: Draft<'_>,
+        order: &[u32],
+        quotas: &[i64],
+    ) -> Result<Shares, Error> {
         let input = self.task.input;
-        let mut loads: Vec<_> = (0..input.parts()).map(|k| quotas.get(k).map_or(0, |q| -q)).collect();
+        let mut loads: Vec<_> =
+            (0..input.parts()).map(|k| quotas.get(k).map_or(0, |q| -q)).collect();
         for share in &draft.shares {
             let load = self.values[share.kind].wrapping_mul(share.agents as i64);
             loads[share.part] = loads[share.part].wrapping_add(load);

@@ -146,7 +146,13 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
             if let Some(sizes) = self.sizes_for(p) {
                 self.offer(&|builder| builder.runs(&sizes))?;
             }
-            if self.run.meter.limits().admit(2.0 * shares as f64 * size_of::<Share>() as f64).is_err() {
+            if self
+                .run
+                .meter
+                .limits()
+                .admit(2.0 * shares as f64 * size_of::<Share>() as f64)
+                .is_err()
+            {
                 return Ok(());
             }
         }
@@ -237,10 +243,9 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
         {
             self.offer(&|builder| builder.greedy(&order, Rule::CostThenBalance))?;
         }
-        self.offer(&|builder| builder.greedy(order, Rule::CostThenBalance))?;
         if shape.is_sum() && !is_read {
             self.offer(&|builder| builder.greedy(order, Rule::CostThenFill))?;
         }
-        Ok(())
+        self.offer(&|builder| builder.greedy(order, Rule::CostThenBalance))
     }
 }

@@ -12,7 +12,9 @@ use core::cmp::Reverse;
 pub(super) fn values(input: &Presolved, gauge: &Gauge, load: Option<&LinearForm>) -> Vec<i64> {
     let kinds = 0..input.counts.len();
     if let Some(form) = load {
-        return kinds.map(|kind| form.of(input.row(kind), input.rules.weight(kind) as i64)).collect();
+        return kinds
+            .map(|kind| form.of(input.row(kind), input.rules.weight(kind) as i64))
+            .collect();
     }
     // The mean magnitude is at most d, so the total stays below 2^60.
     let scale = (1_u64 << 60) as f64 / gauge.units as f64 / input.attributes as f64;
@@ -82,7 +84,8 @@ impl Builder<'_, '_, '_> {
             if input.shape.has_require && loss_form(input, k).is_none() {
                 return None;
             }
-            let stretch = if rule.least == rule.most && loss_form(input, k).is_some() { 0.5 } else { 1.0 };
+            let stretch =
+                if rule.least == rule.most && loss_form(input, k).is_some() { 0.5 } else { 1.0 };
             let (low, high) = (probe(k, rule.least, stretch)?, probe(k, rule.most, 1.0)?);
             let speed = (high.0 - low.0) / (high.1 - low.1);
             lines.push(Some((low.0 - speed * low.1, speed)).filter(|_| speed.is_finite())?);

@@ -91,14 +91,16 @@ impl Builder<'_, '_, '_> {
                     let tries = allowed.map_or(RECEIVERS.min(p), <[u32]>::len);
                     let mut best = None;
                     for turn in 0..tries {
-                        let to = allowed.map_or(neediest.root() as u32, |parts| parts[turn]) as usize;
+                        let to =
+                            allowed.map_or(neediest.root() as u32, |parts| parts[turn]) as usize;
                         if allowed.is_none() {
                             neediest.set(to, u128::MAX);
                             tried[turn] = to;
                         }
                         let gain = strain(to, 0) - strain(to, 1);
                         let foes = rules.cliques_of(kind).iter();
-                        let mut foes = foes.flat_map(|&clique| rules.cliques().get(clique as usize));
+                        let mut foes =
+                            foes.flat_map(|&clique| rules.cliques().get(clique as usize));
                         if to != from
                             && (gain >= 0.0 && gain + relief > 0.0)
                             && best.is_none_or(|(most, _)| gain > most + 1e-9)

@@ -1,0 +1,345 @@
+//! The engine: a cooperative portfolio of walkers, decomposition, exact subproblems and
+//! linearization. All start from the incumbent, whoever found it, and share the work by their gains.
+
+use super::bandit::Bandit;
+use super::landscape::Landscape;
+use super::partition::{Contents, contents, shares};
+use super::subproblem::Subproblems;
+use super::walker::{Context, Score, Walker};
+use crate::base::error::Error;
+use crate::base::method::Method;
+use crate::base::random::Rng;
+use crate::model::Share;
+use crate::search::construct::gauge::loss_form;
+use crate::search::construct::{most_shares, starting_point};
+use crate::search::engine::{Engine, Forecast, Task};
+use crate::search::linearization::Linearization;
+use crate::search::rounds::round;
+use crate::search::{Estimate, Run};
+use alloc::vec::Vec;
+
+/// The least work between two looks at the incumbent. More spend less on handing partitions over.
+const TURN: u64 = 1 << 18;
+/// After this much work without a gain, several walkers try in parallel. A steady descent would
+/// only be repeated by each.
+const STALE_STEPS: u64 = 1 << 23;
+/// The walkers at first and at most. Their number doubles as the work without a gain grows
+/// eightfold. More use more threads, and on few threads make each walk shorter.
+const WALKERS: (usize, usize) = (2, 16);
+/// The parts in each piece of a decomposition. More offer better partners, and fewer pieces.
+const PIECE: usize = 128;
+/// Under `near`, a walker keeps to its own start for this many cycles without a record, since a
+/// cheaper partition from elsewhere is likely to move nearly everyone.
+const LOYAL_CYCLES: u64 = 6;
+
+const WALK: usize = 0;
+const DECOMPOSE: usize = 1;
+const SOLVE_EXACTLY: usize = 2;
+
+pub(super) struct LocalSearch<'a> {
+    task: Task<'a>,
+    /// Made at the first turn, since many solves end before it.
+    state: Option<State<'a>>,
+    /// The work so far, and at the last gain.
+    spent: u64,
+    gained_at: u64,
+}
+
+struct State<'a> {
+    task: Task<'a>,
+    land: Landscape<'a>,
+    walkers: Vec<Walker>,
+    /// A partition that is as good as the incumbent, and perhaps better in parts that do not decide.
+    base: (Score, Vec<Contents>),
+    phases: Bandit<4>,
+    subproblems: Subproblems,
+    linearization: Option<Linearization<'a>>,
+    spend_limit: f64,
+    turn: u64,
+}
+
+impl<'a> LocalSearch<'a> {
+    pub fn new(task: Task<'a>) -> Self {
+        Self { task, state: None, spent: 0, gained_at: 0 }
+    }
+}
+
+/// Of one walker.
+fn bytes(task: Task<'_>) -> f64 {
+    let (input, shares) = (task.input, most_shares(task.input) as f64);
+    100.0 * shares + input.parts() as f64 * (300.0 + 8.0 * input.attributes as f64)
+}
+
+impl Engine for LocalSearch<'_> {
+    fn forecast(&self) -> Forecast {
+        let input = self.task.input;
+        let descent = (2e3 * input.counts.len() as f64 * (4 + input.attributes) as f64).min(3e7);
+        let promise = (2.0 * self.gained_at as f64 + descent) / (self.spent as f64 + 1.0);
+        Forecast {
+            estimate: Estimate { steps: descent, bytes: bytes(self.task) },
+            is_reliable: false,
+            promise: promise.clamp(0.25, 1.0),
+            // A cost that the analysis has read has a bound, which a descent often meets.
+            opens: loss_form(input, 0).is_some() || input.structure.grows_with_imbalance,
+        }
+    }
+
+    fn resume(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+        while !run.is_proven() || run.best.get().is_some_and(|best| best.moves > 0) {
+            run.meter.spend(1)?;
+            if self.task.input.parts() < 2 || self.task.input.counts.is_empty() {
+                run.meter.spend(TURN)?;
+                continue;
+            }
+            let started = run.meter.spent();
+            let state = match &mut self.state {
+                Some(state) => state,
+                none => none.insert(State::new(self.task, run)?),
+            };
+            let before = state.incumbent(run);
+            let ended = state.take_turn(self.spent - self.gained_at, run);
+            self.spent += run.meter.spent() - started;
+            if state.incumbent(run) != before {
+                self.gained_at = self.spent;
+            }
+            ended?;
+        }
+        Ok(())
+    }
+}
+
+impl<'a> State<'a> {
+    fn new(task: Task<'a>, run: &mut Run<'_>) -> Result<Self, Error> {
+        let (input, land) = (task.input, Landscape::new(task.input, task.oracle));
+        let is_divisible =
+            input.shape.is_separable() && !input.rules.confines() && !input.rules.is_near();
+        let linearization = Linearization::new(task);
+        let share = |applies: bool, share: f64| if applies { share } else { 0.0 };
+        let mut phases = Bandit::new(
+            [
+                0.5,
+                share(
+                    is_divisible && input.parts().min(land.gauge.units as usize) >= 4 * PIECE,
+                    0.1,
+                ),
+                share(is_divisible && input.rules.is_empty() && input.parts() > 2, 0.05),
+                share(linearization.is_some(), 1.0),
+            ],
+            0.75,
+        );
+        phases.delay(DECOMPOSE, STALE_STEPS as f64);
+        phases.delay(SOLVE_EXACTLY, STALE_STEPS as f64);
+        phases.delay(WALK, share(linearization.is_some(), 1.0));
+        run.meter.charge(10 * (input.counts.len() * input.attributes) as u64);
+        Ok(Self {
+            task,
+            land,
+            walkers: Vec::new(),
+            base: (Score::NONE, Vec::new()),
+            phases,
+            subproblems: Subproblems::new(),
+            linearization,
+            spend_limit: if input.shape.has_budget {
+                task.oracle.spend_limit()?.to_f64()
+            } else {
+                f64::MAX
+            },
+            turn: TURN.max(100 * (most_shares(input) + input.parts() as u64)),
+        })
+    }
+
+    fn incumbent(&self, run: &Run<'_>) -> Score {
+        run.best.get().map_or(Score::NONE, |best| Score {
+            loss: self.land.loss(best.cost),
+            moves: best.moves,
+        })
+    }
+
+    fn goal(&self, run: &Run<'_>) -> f64 {
+        run.bound().map_or(f64::NEG_INFINITY, |bound| self.land.loss(bound))
+    }
+
+    fn offer(&self, shares: &[Share], run: &mut Run<'_>) -> Result<bool, Error> {
+        let input = self.task.input;
+        run.meter.charge(((shares.len() + input.parts()) * (12 + input.attributes)) as u64);
+        match run.offer(self.task.oracle, input, shares, Method::LocalSearch) {
+            Err(Error::Overflow { .. }) => Ok(false),
+            offered => Ok(offered?.is_some()),
+        }
+    }
+
+    fn update_base(&mut self, run: &mut Run<'_>) {
+        let incumbent = self.incumbent(run);
+        if let Some(shares) = run.best.shares().filter(|_| incumbent != self.base.0) {
+            self.base = (incumbent, contents(shares, self.task.input.parts()));
+            run.meter.charge(20 * shares.len() as u64);
+        }
+    }
+
+    fn take_turn(&mut self, stale_for: u64, run: &mut Run<'_>) -> Result<(), Error> {
+        let (before, started) = (self.incumbent(run), run.meter.spent());
+        let phase = if run.best.exists() && !run.is_proven() { self.phases.next() } else { WALK };
+        let ended = match (phase, &mut self.linearization) {
+            (DECOMPOSE, _) => self.decompose(run),
+            (SOLVE_EXACTLY, _) => self.solve_exactly(run),
+            (WALK, _) | (_, None) => self.walk(stale_for, run),
+            (_, Some(linearization)) => {
+                run.within(4 * self.turn, |run| linearization.improve(run)).map(drop)
+            }
+        };
+        let gain = if before == Score::NONE {
+            0.0
+        } else {
+            (before.loss - self.incumbent(run).loss).max(0.0)
+        };
+        self.phases.report(phase, gain, (run.meter.spent() - started).max(TURN / 8));
+        ended
+    }
+
+    fn walk(&mut self, stale_for: u64, run: &mut Run<'_>) -> Result<(), Error> {
+        let (input, incumbent, goal) = (self.task.input, self.incumbent(run), self.goal(run));
+        let wanted = match (stale_for / STALE_STEPS.max(4 * self.turn)).checked_ilog(8) {
+            Some(growth) => (WALKERS.0 << growth.min(8)).min(WALKERS.1),
+            None => 1,
+        };
+        let wanted =
+            wanted.min((run.meter.limits().memory as f64 / bytes(self.task)) as usize).max(1);
+        if self.walkers.is_empty() {
+            let start = match run.best.shares().filter(|_| !input.rules.is_near()) {
+                Some(shares) => contents(shares, input.parts()),
+                None => contents(&starting_point(self.task, run)?, input.parts()),
+            };
+            let cx = Context { land: &self.land, oracle: self.task.oracle };
+            self.walkers.push(Walker::new(
+                cx,
+                0..input.parts(),
+                start,
+                (goal, self.spend_limit),
+                run.meter.rng(),
+            ));
+        }
+        while self.walkers.len() < wanted {
+            run.meter.charge(self.turn / 8);
+            let mut walker = self.walkers[0].clone();
+            walker.rng = run.meter.rng();
+            self.walkers.push(walker);
+        }
+        for index in 0..wanted {
+            let walker = &self.walkers[index];
+            let is_loyal = walker.cycle.fruitless < LOYAL_CYCLES
+                && input.rules.is_near()
+                && incumbent.moves > walker.record.moves.min(walker.partition.moves);
+            if incumbent.beats(walker.record, &self.land) && !is_loyal {
+                self.update_base(run);
+                let cx = Context { land: &self.land, oracle: self.task.oracle };
+                self.walkers[index].learn(self.base.1.clone(), incumbent);
+                if wanted == 1 {
+                    self.walkers[index].restart(cx)
+                } else {
+                    self.walkers[index].catch_up(cx)
+                }
+            }
+            self.walkers[index].goal = goal;
+        }
+        let (land, walkers) = (&self.land, &mut self.walkers[..wanted]);
+        let ended = match walkers {
+            [walker] => run
+                .within(self.turn, |run| {
+                    walker.walk(Context { land, oracle: self.task.oracle }, &mut run.meter)
+                })
+                .map(drop),
+            _ => {
+                let steps =
+                    (run.meter.steps_left() / wanted as u64).clamp(self.turn, 8 * self.turn);
+                round(
+                    self.task.oracle,
+                    walkers,
+                    steps,
+                    &mut run.meter,
+                    &|oracle, walker, mut meter| {
+                        let ended = walker.walk(Context { land, oracle }, &mut meter);
+                        (meter.spent(), ended)
+                    },
+                )
+            }
+        };
+        for walker in &self.walkers[..wanted] {
+            if walker.record.beats(self.incumbent(run), &self.land) {
+                self.offer(&walker.best_shares(), run)?;
+            }
+        }
+        ended
+    }
+
+    /// POPMUSIC (Taillard and Voss): the parts in use are dealt into pieces, each with a walker of
+    /// its own and an equal share of what is left of the budget.
+    fn decompose(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+        self.update_base(run);
+        let (input, land, base, mut rng) =
+            (self.task.input, &self.land, &self.base.1, run.meter.rng());
+        let mut used: Vec<usize> = (0..input.parts()).filter(|&k| !base[k].is_empty()).collect();
+        rng.shuffle(&mut used);
+        let count = (used.len() / PIECE).max(1);
+        let mut spends = alloc::vec![0.0; input.parts()];
+        if input.shape.has_budget {
+            let (sums, sizes) = input.sums_and_sizes(&shares(base.iter().enumerate()));
+            for (k, (sums, &size)) in sums.chunks(input.attributes).zip(&sizes).enumerate() {
+                spends[k] = self.task.oracle.spend(k, sums, size)?.to_f64();
+            }
+        }
+        let allowance = (self.spend_limit - spends.iter().sum::<f64>()).max(0.0) / count as f64;
+        let goal = if land.is_bottleneck() { self.goal(run) } else { f64::NEG_INFINITY };
+        let pieces = used.chunks(used.len().div_ceil(count)).filter(|parts| parts.len() > 1);
+        let mut pieces: Vec<_> = pieces.map(|parts| (parts, rng.bits(), None)).collect();
+        let steps = (2 * TURN).max(8 * self.turn / count as u64);
+        let ended = round(
+            self.task.oracle,
+            &mut pieces,
+            steps,
+            &mut run.meter,
+            &|oracle, (parts, seed, found), mut meter| {
+                let ended = meter.spend(1 << 16).map_err(Error::from).and_then(|()| {
+                    let (cx, held) = (
+                        Context { land, oracle },
+                        parts.iter().map(|&k| base[k].clone()).collect(),
+                    );
+                    let limits = (goal, allowance + parts.iter().map(|&k| spends[k]).sum::<f64>());
+                    let mut walker =
+                        Walker::new(cx, parts.iter().copied(), held, limits, Rng::with_seed(*seed));
+                    let ended = if walker.has_reached_goal(cx) {
+                        Ok(())
+                    } else {
+                        walker.walk(cx, &mut meter)
+                    };
+                    *found = Some(walker.into_best());
+                    ended
+                });
+                (meter.spent(), ended)
+            },
+        );
+        for (parts, _, found) in pieces {
+            parts
+                .iter()
+                .zip(found.into_iter().flatten())
+                .for_each(|(&k, held)| self.base.1[k] = held);
+        }
+        self.offer_base(run)?;
+        ended
+    }
+
+    fn solve_exactly(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+        self.update_base(run);
+        let listed = shares(self.base.1.iter().enumerate());
+        if self.subproblems.improve(self.task, &self.land, &mut self.base.1, &listed, run)? {
+            self.offer_base(run)?;
+        }
+        Ok(())
+    }
+
+    /// Rounding can leave it just beyond a budget, and then it is dropped.
+    fn offer_base(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+        let is_admissible = self.offer(&shares(self.base.1.iter().enumerate()), run)?;
+        self.base.0 = if is_admissible { self.incumbent(run) } else { Score::NONE };
+        Ok(())
+    }
+}
