@@ -36,16 +36,20 @@ where
             }
             .into());
         }
-        if self.input.1.is_some() {
-            let what = "an instance without `pin`, `together` and `apart`";
+        if self.input.check(&self.settings)?.is_some()
+            || self.input.rules.is_some()
+            || Pr::SHAPE.consecutive
+        {
+            let what = "parts that are not consecutive, and no rules about single agents";
             return Err(Why::Needs { method: Method::DenseTable, what }.into());
         }
-        let rows = &self.input.0;
+        let rows = &self.input.rows;
         let model = Model::new(self.problem, rows.iter().map(|row| (row, 1)))?;
         let sizes = FixedSizes::<P, N>::read(&model)?;
         let meter = &mut Meter::new(self.settings.limits);
         let (claimed, assignment) = optimum(&model, rows, &sizes, workspace, meter)?;
-        let Verified { state, cost } = self.input.verify(&model, &assignment)?.confirm(claimed)?;
+        let Verified { state, cost } =
+            self.input.verify(&model, None, &assignment)?.confirm(claimed)?;
         Ok(Solution {
             cost,
             bound: Some(cost),

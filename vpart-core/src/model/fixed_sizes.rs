@@ -74,6 +74,15 @@ impl<const P: usize, const N: usize> FixedSizes<P, N> {
     }
 }
 
+impl<const P: usize, const N: usize> FixedSizes<P, N> {
+    /// Whether some part's sizes, zero aside, are more than one range.
+    pub fn has_gaps_above_zero(&self) -> bool {
+        let ranges =
+            |set: &FixedSet<N>| set.filled.chunk_by(|a, b| a == b).filter(|run| run[0]).count();
+        self.sets.iter().any(|set| ranges(set) > 1)
+    }
+}
+
 fn add_up<const N: usize>(sets: &[FixedSet<N>]) -> bool {
     let mut reachable = FixedSet::<N>::NONE;
     reachable.allow(0, 0);
@@ -97,5 +106,20 @@ impl<const P: usize, const N: usize> SizeRules for FixedSizes<P, N> {
 
     fn at_most(&self, part: usize, size: u64) -> Option<u64> {
         (0..=size.min(self.rules[part].most)).rfind(|&size| self.allows(part, size))
+    }
+}
+
+/// So that code for any size sets can take them as a trait object.
+impl SizeRules for &dyn SizeRules {
+    fn rules(&self) -> &[PartRule] {
+        (**self).rules()
+    }
+
+    fn at_least(&self, part: usize, size: u64) -> Option<u64> {
+        (**self).at_least(part, size)
+    }
+
+    fn at_most(&self, part: usize, size: u64) -> Option<u64> {
+        (**self).at_most(part, size)
     }
 }

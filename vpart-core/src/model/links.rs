@@ -1,4 +1,4 @@
-//! Rules about single agents: `pin`, `together` and `apart`.
+//! Must-link and cannot-link constraints, and pins: checked on a partition, and joined by union-find.
 
 use crate::base::error::{Error, Why};
 

@@ -1,8 +1,11 @@
 //! A problem bound to the totals of one input: how engines evaluate partitions.
 
 pub(crate) mod count;
+pub(crate) mod evaluator;
+pub(crate) mod fixed_rules;
 mod fixed_sizes;
 pub(crate) mod links;
+pub(crate) mod moves;
 #[cfg(feature = "alloc")]
 pub(crate) mod oracle;
 #[cfg(feature = "alloc")]
@@ -155,22 +158,46 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     /// Whether `require` holds in part `k`.
     #[inline(always)]
     pub fn allows(&self, k: usize, sums: &[i64; D], size: i64) -> Result<bool, Error> {
-        if !Pr::SHAPE.has_require {
+        self.allows_at(k, 0, sums, size)
+    }
+
+    /// The same for a part that starts at agent `first`, which only `consecutive` can ask for.
+    #[inline(always)]
+    pub fn allows_at(
+        &self,
+        k: usize,
+        first: usize,
+        sums: &[i64; D],
+        size: i64,
+    ) -> Result<bool, Error> {
+        if const { !Pr::SHAPE.has_require } {
             return Ok(true);
         }
-        let (sums, size) = self.on_base(k, sums, size);
-        self.problem.allows(&sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
+        let ((sums, size), whole) = (self.on_base(k, sums, size), Whole { first, ..self.whole });
+        let whole = if const { Pr::SHAPE.reads_first } { &whole } else { &self.whole };
+        self.problem.allows(&sums, size, k, whole).map_err(|fault| locate(fault, sums))
     }
 
     /// For a separable or completely separable cost.
     #[inline(always)]
     pub fn part_cost(&self, k: usize, sums: &[i64; D], size: i64) -> Result<Pr::Cost, Error> {
-        let (sums, size) = self.on_base(k, sums, size);
-        self.problem.part_cost(&sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
+        self.part_cost_at(k, 0, sums, size)
+    }
+
+    #[inline(always)]
+    pub fn part_cost_at(
+        &self,
+        k: usize,
+        first: usize,
+        sums: &[i64; D],
+        size: i64,
+    ) -> Result<Pr::Cost, Error> {
+        let ((sums, size), whole) = (self.on_base(k, sums, size), Whole { first, ..self.whole });
+        let whole = if const { Pr::SHAPE.reads_first } { &whole } else { &self.whole };
+        self.problem.part_cost(&sums, size, k, whole).map_err(|fault| locate(fault, sums))
     }
 
     /// For a completely separable cost.
-    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn term(&self, k: usize, i: usize, sum: i64) -> Result<Pr::Cost, Error> {
         let sum = sum.wrapping_add(self.base.sums.as_ref()[k][i]);
@@ -180,8 +207,23 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     /// What part `k` spends of the budget.
     #[inline(always)]
     pub fn spend(&self, k: usize, sums: &[i64; D], size: i64) -> Result<Pr::Spend, Error> {
-        let (sums, size) = self.on_base(k, sums, size);
-        self.problem.spend(&sums, size, k, &self.whole).map_err(|fault| locate(fault, sums))
+        self.spend_at(k, 0, sums, size)
+    }
+
+    #[inline(always)]
+    pub fn spend_at(
+        &self,
+        k: usize,
+        first: usize,
+        sums: &[i64; D],
+        size: i64,
+    ) -> Result<Pr::Spend, Error> {
+        if const { !Pr::SHAPE.has_budget } {
+            return Ok(Pr::Spend::ZERO);
+        }
+        let ((sums, size), whole) = (self.on_base(k, sums, size), Whole { first, ..self.whole });
+        let whole = if const { Pr::SHAPE.reads_first } { &whole } else { &self.whole };
+        self.problem.spend(&sums, size, k, whole).map_err(|fault| locate(fault, sums))
     }
 
     /// The most that all parts may spend, with the allowance for rounding that an `f64` gets.
@@ -194,12 +236,13 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     /// What the parts spend together, if that passes the limit.
     #[inline(always)]
     pub fn overspend(&self, state: &State<Pr, D>) -> Result<Option<Pr::Spend>, Error> {
-        if !Pr::SHAPE.has_budget {
+        if const { !Pr::SHAPE.has_budget } {
             return Ok(None);
         }
-        let (guard, mut spent) = (Guard::new(), Pr::Spend::ZERO);
+        let (guard, mut spent, mut first) = (Guard::new(), Pr::Spend::ZERO, 0_usize);
         for (k, (sums, &size)) in state.parts().enumerate() {
-            let sum = spent.add(self.spend(k, sums, size)?, &guard);
+            let sum = spent.add(self.spend_at(k, first, sums, size)?, &guard);
+            first = first.wrapping_add(size as usize);
             spent = guard.cost(sum).map_err(|fault| locate(fault, *sums))?;
         }
         Ok((spent > self.spend_limit()?).then_some(spent))
@@ -208,17 +251,26 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     /// Whether the budget holds, and `require` in the parts from `from` on.
     #[inline(always)]
     pub fn admits(&self, state: &State<Pr, D>, from: usize) -> Result<bool, Error> {
+        if const { !Pr::SHAPE.has_conditions() } {
+            return Ok(true);
+        }
         Ok(self.violation(state, from)?.is_none() && self.overspend(state)?.is_none())
     }
 
     /// The first part, from `from` on, in which `require` fails.
     #[inline(always)]
     pub fn violation(&self, state: &State<Pr, D>, from: usize) -> Result<Option<usize>, Error> {
-        if Pr::SHAPE.has_require {
+        if const { Pr::SHAPE.has_require } {
+            let (sums, sizes) = (state.sums.as_ref(), state.sizes.as_ref());
+            let mut first = match const { Pr::SHAPE.reads_first } {
+                true => sizes[..from].iter().sum::<i64>() as usize,
+                false => 0,
+            };
             for k in from..self.parts() {
-                if !self.allows(k, &state.sums.as_ref()[k], state.sizes.as_ref()[k])? {
+                if !self.allows_at(k, first, &sums[k], sizes[k])? {
                     return Ok(Some(k));
                 }
+                first = first.wrapping_add(sizes[k] as usize);
             }
         }
         Ok(None)
@@ -228,10 +280,12 @@ impl<'a, Pr: Problem<D>, const D: usize> Model<'a, Pr, D> {
     pub fn cost(&self, state: &State<Pr, D>) -> Result<Pr::Cost, Error> {
         if const { Pr::SHAPE.is_separable() } {
             let (sums, sizes) = (state.sums.as_ref(), state.sizes.as_ref());
-            let mut cost = self.part_cost(0, &sums[0], sizes[0])?;
-            for k in 1..sums.len() {
-                let combined = combine(&Pr::SHAPE, cost, self.part_cost(k, &sums[k], sizes[k])?);
+            let (mut cost, mut first) = (Pr::Cost::ZERO, 0_usize);
+            for k in 0..sums.len() {
+                let term = self.part_cost_at(k, first, &sums[k], sizes[k])?;
+                let combined = if k == 0 { Ok(term) } else { combine(&Pr::SHAPE, cost, term) };
                 cost = combined.map_err(|fault| locate(fault, sums[k]))?;
+                first = first.wrapping_add(sizes[k] as usize);
             }
             return Ok(cost);
         }

@@ -8,6 +8,7 @@
 mod dynamic;
 #[cfg(feature = "alloc")]
 pub(crate) mod entry;
+pub(crate) mod ruled;
 pub(crate) mod two_parts;
 
 use crate::base::error::Error;

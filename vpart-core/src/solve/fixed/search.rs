@@ -1,18 +1,19 @@
-//! Enumeration and local search, in arrays.
+//! The order of a fixed-size solve: heuristics if a limit may strike, enumeration, then fewer moves.
+//! Only the enumeration without rules inlines the cost.
 
 use super::FixedRows;
+use super::steps::{Step, Workbench};
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::base::method::Method;
 use crate::engines::enumeration::{Enumeration, Pick, STEPS_PER_NODE, two_parts};
-use crate::engines::local_search::in_place::{LocalSearch, Slots};
-use crate::model::FixedSizes;
-use crate::model::count;
-use crate::model::{Model, Share};
+use crate::model::evaluator::{Best, Evaluator, FixedTask, Placement};
+use crate::model::fixed_rules::GroupRoom;
+use crate::model::moves::Homes;
+use crate::model::{FixedSizes, Model, count};
 use crate::planner::Goal;
-use crate::problem::Problem;
-use crate::search::allocation::{choose_sizes, deal};
-use crate::search::progress::Board;
+use crate::problem::cost::Cost;
+use crate::problem::{Problem, Shape};
 
 /// An enumeration this short needs no local search before it.
 const QUICK_STEPS: f64 = 1e6;
@@ -23,78 +24,101 @@ pub(crate) struct Search<'a, Pr: Problem<D>, const P: usize, const D: usize, con
     pub model: &'a Model<'a, Pr, D>,
     pub input: &'a FixedRows<P, D, N>,
     pub sizes: &'a FixedSizes<P, N>,
-    pub board: Option<&'a Board<'a, Pr::Cost>>,
-    pub best: Option<(Pr::Cost, [usize; N], Method)>,
+    pub homes: Option<Homes<'a>>,
 }
 
-pub(crate) fn enumeration_steps<Pr: Problem<D>, const P: usize, const D: usize, const N: usize>(
-    model: &Model<'_, Pr, D>,
-    sizes: &FixedSizes<P, N>,
-) -> f64 {
-    let partitions = count::partitions(&[1; N], &sizes.rules, |k, s| sizes.allows(k, s));
-    partitions * (STEPS_PER_NODE + model.steps_per_cost()) as f64
+impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
+    /// Out of line, so that a solve that needs no step has none of this on its stack.
+    #[inline(never)]
+    fn take_step(
+        &self,
+        (evaluator, shape): (&dyn Evaluator, &Shape),
+        (sizes, homes): (&FixedSizes<P, N>, Option<Homes<'_>>),
+        step: Step,
+        best: &mut Best<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Error> {
+        let (mut room, values) = (GroupRoom::<N>::EMPTY, self.rows.as_flattened());
+        let groups = room.join(self.rule_list()?, P)?;
+        Workbench {
+            task: &FixedTask { evaluator, shape, values, attributes: D, sizes, groups, homes },
+            placement: Placement {
+                part_of: &mut [0; N],
+                sums: [[0; D]; P].as_flattened_mut(),
+                sizes: &mut [0; P],
+            },
+            order: &mut [(0, 0); N],
+            reals: &mut [0.0; D],
+            counts: &mut [0; P],
+            rules: &mut [Default::default(); P],
+            standings: &mut [Default::default(); P],
+        }
+        .run(step, best, meter)
+    }
 }
 
 impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, Pr, P, D, N> {
-    pub fn start_from(&mut self, cost: Pr::Cost, assignment: &[usize]) {
-        self.keep(cost, core::array::from_fn(|agent| assignment[agent]), Method::LocalSearch);
+    /// The work of the enumeration without rules.
+    pub fn steps(&self) -> f64 {
+        let sizes = self.sizes;
+        let partitions = count::partitions(&[1; N], &sizes.rules, |k, s| sizes.allows(k, s));
+        partitions * (STEPS_PER_NODE + self.model.steps_per_cost()) as f64
     }
 
     #[inline(always)]
-    fn cost(&self) -> Option<Pr::Cost> {
-        self.best.as_ref().map(|best| best.0)
+    fn take(&self, step: Step, best: &mut Best<'_>, meter: &mut Meter<'_>) -> Result<(), Error> {
+        self.input.take_step((self.model, &Pr::SHAPE), (self.sizes, self.homes), step, best, meter)
     }
 
-    /// Says whether the partition is the new best.
-    #[inline(always)]
-    fn keep(&mut self, cost: Pr::Cost, assignment: [usize; N], method: Method) -> bool {
-        let keeps = Model::<Pr, D>::improves(cost, self.cost())
-            && self
-                .input
-                .1
-                .as_ref()
-                .is_none_or(|links| links.broken(|agent| assignment[agent]) == 0);
-        if keeps {
-            self.best = Some((cost, assignment, method));
-            self.board.inspect(|board| board.cost.set(Some(cost)));
-        }
-        keeps
-    }
-
+    /// Ends with `Ok` once `best` is optimal, or it is proven that there is none.
     #[inline(always)]
     pub fn run(
-        &mut self,
-        goal: Goal,
-        method: Option<Method>,
+        &self,
+        (goal, method): (Goal, Option<Method>),
+        best: &mut Best<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Error> {
-        if goal == Goal::Proof {
-            return self.enumerate(meter);
+        if self.homes.is_some() {
+            self.take(Step::OfferCurrent, best, meter)?;
         }
         let is_tiny = const { N < 16 && (P as u64).saturating_pow(N as u32) <= 1 << 15 };
-        let steps = if is_tiny { 0.0 } else { enumeration_steps(self.model, self.sizes) };
-        let mut allowance = match method {
+        let steps = if is_tiny || goal == Goal::Proof { 0.0 } else { self.steps() };
+        let is_limited = self.homes.is_some_and(|homes| homes.are_binding());
+        let is_ruled = self.input.rules.is_some() || is_limited;
+        let allowance = match method {
             Some(Method::LocalSearch) => f64::INFINITY,
             None if steps > QUICK_STEPS => FALLBACK_SHARE * steps,
             _ => 0.0,
         };
-        let mut cycle = 1 << 14;
-        while allowance > 0.0 {
-            self.improve(cycle, meter)?;
-            (allowance, cycle) = (allowance - cycle as f64, cycle.saturating_add(cycle / 2));
+        let ended = if is_ruled && method != Some(Method::LocalSearch) {
+            self.take(Step::Backtrack(allowance), best, meter)
+        } else if allowance > 0.0
+            && let Err(error) = self.take(Step::Improve(allowance), best, meter)
+        {
+            Err(error)
+        } else {
+            self.enumerate(best, meter)
+        };
+        match ended {
+            Ok(()) if best.moves > 0 && !is_limited => self.take(Step::MoveFewer, best, meter),
+            Err(Error::Limit { .. }) if goal == Goal::BestEffort && allowance == 0.0 => {
+                self.take(Step::Improve(0.0), best, meter).and(ended)
+            }
+            _ => ended,
         }
-        let ended = self.enumerate(meter);
-        if self.best.is_none() && matches!(ended, Err(Error::Limit { .. })) {
-            self.improve(0, meter)?;
-        }
-        ended
     }
 
     #[inline(always)]
-    fn enumerate(&mut self, meter: &mut Meter<'_>) -> Result<(), Error> {
-        let (model, rows, sizes) = (self.model, &self.input.0, self.sizes);
-        if const { P == 2 && two_parts::suits(N) } && self.input.1.is_none() && self.board.is_none()
-        {
+    fn offer(&self, cost: Pr::Cost, assignment: [usize; N], best: &mut Best<'_>) {
+        if best.yields_to(&Pr::SHAPE, self.homes, cost.widen(), &assignment) {
+            best.keep(self.homes, cost.widen(), &assignment, Method::Enumeration);
+        }
+    }
+
+    #[inline(always)]
+    fn enumerate(&self, best: &mut Best<'_>, meter: &mut Meter<'_>) -> Result<(), Error> {
+        let (model, rows, sizes) = (self.model, &self.input.rows, self.sizes);
+        if const { P == 2 && two_parts::suits(N) } && best.report.is_none() {
             let admissible = |&s: &u64| sizes.allows(0, s) && sizes.allows(1, N as u64 - s);
             let first = &sizes.rules[0];
             let first_sizes =
@@ -103,23 +127,24 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
                 (two_parts::Splits { first_sizes, are_twins: first.only_twins_follow }, None);
             if let Some(ended) = two_parts::solve(model, rows, splits, meter, &mut split) {
                 if let Some((cost, mask)) = split {
-                    self.keep(
+                    self.offer(
                         cost,
                         core::array::from_fn(|j| usize::from(mask >> j & 1 == 0)),
-                        Method::Enumeration,
+                        best,
                     );
                 }
                 return ended;
             }
         }
-        self.enumerate_any(meter)
+        self.enumerate_any(best, meter)
     }
 
-    fn enumerate_any(&mut self, meter: &mut Meter<'_>) -> Result<(), Error> {
+    #[inline(never)]
+    fn enumerate_any(&self, best: &mut Best<'_>, meter: &mut Meter<'_>) -> Result<(), Error> {
         let (model, input, sizes) = (self.model, self.input, self.sizes);
         Enumeration {
             model,
-            rows: &input.0,
+            rows: &input.rows,
             rules: &sizes.rules,
             allows_size: |k, size| sizes.allows(k, size),
             left: &mut [1; N],
@@ -127,7 +152,7 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
             starts: &mut [0; P],
         }
         .run(
-            self.cost(),
+            best.cost.map(|cost| Cost::narrow(cost, false)),
             meter,
             || true,
             |cost, picks, _, _| {
@@ -135,35 +160,8 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
                 for pick in picks {
                     assignment[pick.kind] = pick.part;
                 }
-                self.keep(cost, assignment, Method::Enumeration)
-            },
-        )
-    }
-
-    fn improve(&mut self, steps: u64, meter: &mut Meter<'_>) -> Result<(), Error> {
-        let (model, input, sizes) = (self.model, self.input, self.sizes);
-        let (mut rng, mut chosen) = (meter.rng(), [0; P]);
-        let mut shares = [Share { kind: 0, part: 0, agents: 1 }; N];
-        if let Some((_, assignment, _)) = self.best {
-            shares = core::array::from_fn(|kind| Share { kind, part: assignment[kind], agents: 1 });
-        } else if choose_sizes(sizes, N as u64, P, &mut rng, &mut chosen) {
-            deal(&[1; N], &chosen, &mut [[0; 2]; P], |share| shares[share.kind] = share);
-        } else {
-            return Ok(meter.spend(steps)?);
-        }
-        let broken = |shares: &[Share]| {
-            input.1.as_ref().map_or(0, |links| links.broken(|agent| shares[agent].part))
-        };
-        let slots = Slots::new(&mut shares, &[1; N], P);
-        LocalSearch { model, rows: &input.0, sizes, slots, broken_links: Some(&broken), rng }.run(
-            steps,
-            meter,
-            &mut |cost, shares| {
-                self.keep(
-                    cost,
-                    core::array::from_fn(|agent| shares[agent].part),
-                    Method::LocalSearch,
-                );
+                self.offer(cost, assignment, best);
+                true
             },
         )
     }

@@ -1,8 +1,11 @@
 //! Local search for any declaration: annealing over moves and swaps between two parts. It proves
 //! nothing, and works in memory that its caller provides.
 
+pub(crate) mod annealing;
+pub(crate) mod greedy;
 mod rating;
 mod slots;
+pub(crate) mod standing;
 
 pub(crate) use slots::Slots;
 

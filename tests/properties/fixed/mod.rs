@@ -1,5 +1,8 @@
 //! Declarations with `agents`.
 
+pub mod ruled;
+mod with_rules;
+
 use crate::oracle::{Case, Part, Referee, answer, noise, run, seeds};
 use vpart::{Method, partition_problem};
 
