@@ -1,15 +1,21 @@
-//! A first partition in linear time: sizes near the average, and a fair sample of rows in each.
+//! Proportional allocation, as in stratified sampling: allowed sizes near the average, and a fair
+//! sample of the rows in each part. It takes linear time, and looks at neither the cost nor rules.
 
 use crate::base::random::Rng;
 use crate::model::Share;
 use crate::problem::sizes::SizeRules;
 #[cfg(feature = "alloc")]
 use {
-    crate::base::error::Limit, crate::base::meter::Meter, crate::presolve::Presolved, alloc::vec,
+    crate::base::error::Limit,
+    crate::base::meter::Meter,
+    crate::presolve::{Presolved, SizeSets},
+    crate::problem::sizes::{PartRule, link_rules},
+    alloc::vec,
     alloc::vec::Vec,
 };
 
-/// Gaps can lead a greedy choice astray, so it is repeated with chance, this often.
+/// Gaps can lead a greedy choice astray, so it is repeated with chance, this often. More find rarer
+/// sizes, and take longer where there are none.
 const ATTEMPTS: usize = 64;
 
 /// Fills `chosen` with allowed sizes that add up to `agents`, and says whether it found any. As far
@@ -87,8 +93,44 @@ pub(crate) fn deal(
     }
 }
 
+/// Size sets that leave room for the pinned agents.
 #[cfg(feature = "alloc")]
-pub(crate) fn room_for_slots(input: &Presolved, meter: &Meter<'_>) -> Result<Vec<Share>, Limit> {
+struct AbovePins<'a>(&'a SizeSets, Vec<PartRule>);
+
+#[cfg(feature = "alloc")]
+impl SizeRules for AbovePins<'_> {
+    fn rules(&self) -> &[PartRule] {
+        &self.1
+    }
+
+    fn at_least(&self, part: usize, size: u64) -> Option<u64> {
+        self.0.at_least(part, size.max(self.1[part].least))
+    }
+
+    fn at_most(&self, part: usize, size: u64) -> Option<u64> {
+        self.0.at_most(part, size).filter(|&size| size >= self.1[part].least)
+    }
+}
+
+/// As [`choose_sizes`], with room in each part for the agents who are pinned to it.
+#[cfg(feature = "alloc")]
+pub(crate) fn sizes_for(input: &Presolved, used: usize, rng: &mut Rng) -> Option<Vec<u64>> {
+    let (mut rules, mut sizes) = (input.sizes.rules.clone(), vec![0; input.parts()]);
+    for (kind, &count) in input.counts.iter().enumerate() {
+        if let Some(&[part]) = input.rules.allowed(kind) {
+            sizes[part as usize] += count * input.rules.weight(kind);
+        }
+    }
+    for (k, rule) in rules.iter_mut().enumerate() {
+        rule.least = input.sizes.at_least(k, sizes[k])?;
+    }
+    link_rules(&mut rules, input.agents).ok()?;
+    choose_sizes(&AbovePins(&input.sizes, rules), input.agents, used, rng, &mut sizes)
+        .then_some(sizes)
+}
+
+#[cfg(feature = "alloc")]
+fn room_for_slots(input: &Presolved, meter: &Meter<'_>) -> Result<Vec<Share>, Limit> {
     let len = input.counts.iter().map(|&count| count.min(input.parts() as u64) as usize).sum();
     let mut slots = Vec::new();
     meter.limits().reserve(&mut slots, len)?;

@@ -34,6 +34,8 @@ pub(super) struct Aim {
     /// Whether the closures rate each exchange, and whether their cost counts.
     pub judges: bool,
     pub judges_cost: bool,
+    /// Whether they rate only the exchanges that the surrogate finds good.
+    pub is_filtered: bool,
     /// Of all constraints, and again of the budget and the limit on moves.
     pub severity: f64,
     pub overdraft_weight: f64,
@@ -56,6 +58,7 @@ impl Default for Aim {
             imbalance: 0.0,
             judges: false,
             judges_cost: false,
+            is_filtered: false,
             severity: FIRST_SEVERITY,
             overdraft_weight: 1.0,
             move_price: 0.0,
@@ -259,6 +262,8 @@ impl Walker {
         };
         aim.judges_cost = land.guide == Guide::Closure
             || land.guide == Guide::Imbalance && (turn % 2 == 1 || self.cycle.trims);
+        let is_trusted = input.structure.grows_with_imbalance || turn % 4 != 3;
+        aim.is_filtered = aim.judges_cost && land.guide == Guide::Imbalance && is_trusted;
         aim.judges = aim.judges_cost || land.has_opaque_constraints;
         let tie_break = if land.is_real { 1e-9 } else { 1e-4 / aim.cost_scale.max(1.0) };
         aim.imbalance = match land.guide {

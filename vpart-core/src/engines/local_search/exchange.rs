@@ -116,7 +116,6 @@ impl Walker {
             true => 1e-2 * (verdicts[0].loss.abs() + verdicts[1].loss.abs()) / aim.cost_scale,
             false => 0.0,
         };
-        let is_filtered = aim.judges_cost && cx.land.guide == Guide::Imbalance;
         let mut choice = Choice {
             energy: f64::MAX,
             bundles: None,
@@ -125,7 +124,7 @@ impl Walker {
             most_imbalance: f64::MAX,
             least_judged: if is_open_ended { f64::NEG_INFINITY } else { 0.0 },
         };
-        let enough_balance = if is_filtered { 3.0 * rows[1][0] } else { f64::MAX };
+        let enough_balance = if aim.is_filtered { 3.0 * rows[1][0] } else { f64::MAX };
         let mut givers = class(&self.sides[0].bundles, 0);
         while !givers.is_empty() {
             let mut takers = class(&self.sides[1].bundles, 0);

@@ -1,5 +1,6 @@
 //! The fitness landscape: which measure guides the search, read once from the structure.
 
+use super::surrogate;
 use crate::base::wide::Wide;
 use crate::model::oracle::Oracle;
 use crate::presolve::structure::{LinearForm, PartLoss};
@@ -63,11 +64,15 @@ impl<'a> Landscape<'a> {
                 reaches[i].get_or_insert_with(|| input.reach(i));
             }
         }
-        let is_plain = input.structure.bounds.is_some() || shape.curvature_is_derived;
-        let probed = (guide == Guide::Imbalance && is_plain && input.attributes > 1)
-            .then(|| probe_curvature(input, oracle, &gauge));
+        let is_fitted = match guide {
+            Guide::Imbalance => input.attributes > 1,
+            Guide::Closure => shape.symmetric && !shape.is_concave() && !shape.has_budget,
+            _ => false,
+        };
+        let fitted = is_fitted.then(|| surrogate::fit(input, oracle, &gauge)).flatten();
+        let guide = if fitted.is_some() { Guide::Imbalance } else { guide };
         let even = || gauge.typical.iter().map(|typical| 1.0 / (typical * typical)).collect();
-        let mut curvature: Vec<f64> = probed.flatten().unwrap_or_else(even);
+        let mut curvature: Vec<f64> = fitted.unwrap_or_else(even);
         let sum: f64 = curvature.iter().zip(&gauge.typical).map(|(q, t)| q * t * t).sum();
         curvature.iter_mut().for_each(|weight| *weight /= sum);
         Self {
@@ -156,38 +161,4 @@ impl<'a> Landscape<'a> {
 fn lever(input: &Presolved, k: usize) -> Option<(usize, i64)> {
     let LinearForm { terms, .. } = loss_form(input, k)?;
     terms.iter().copied().min_by_key(|term| term.1.unsigned_abs())
-}
-
-/// Fits weights to the cost by second differences around the average sums. A cost that grows like
-/// another power than the square gets the weights of its square root or square.
-fn probe_curvature(input: &Presolved, oracle: &dyn Oracle, gauge: &Gauge) -> Option<Vec<f64>> {
-    let (p, d) = (input.parts(), input.attributes);
-    let parts = if input.shape.is_separable() { 2 } else { p };
-    if p < 2 || (parts * d).saturating_mul(d) > 1 << 18 {
-        return None;
-    }
-    let mut sums: Vec<i64> = (0..parts * d).map(|at| gauge.total[at % d] / p as i64).collect();
-    let sizes = alloc::vec![(input.agents / p as u64) as i64; parts];
-    let mut cost_at = |i: usize, step: i64| {
-        let mean = sums[i];
-        (sums[i], sums[d + i]) = (mean.checked_add(step)?, mean.checked_sub(step)?);
-        let of_part = |k: usize| oracle.part_cost(k, &sums[k * d..][..d], sizes[k]).ok();
-        let cost = match input.shape.is_separable() {
-            true => of_part(0).zip(of_part(1)).map(|(a, b)| a.to_f64() + b.to_f64()),
-            false => oracle.cost(&sums, &sizes).ok().map(|cost| cost.to_f64()),
-        };
-        (sums[i], sums[d + i]) = (mean, mean);
-        cost
-    };
-    let (centre, mut rises, mut powers) = (cost_at(0, 0)?, Vec::new(), Vec::new());
-    for i in 0..d {
-        let step = (gauge.typical[i] as i64).clamp(8, 1 << 60);
-        let [near, far] = [cost_at(i, step)?, cost_at(i, 2 * step)?].map(|c| (c - centre).abs());
-        rises.push((near, step as f64));
-        powers.extend((near > 0.0).then(|| libm::log2(far / near)));
-    }
-    let power = libm::round(powers.iter().sum::<f64>() / powers.len() as f64).max(1.0);
-    let weight = |(rise, step): (f64, f64)| libm::pow(rise, 2.0 / power) / (step * step);
-    let weights: Vec<f64> = rises.into_iter().map(weight).collect();
-    (!powers.is_empty() && weights.iter().all(|weight| weight.is_finite())).then_some(weights)
 }

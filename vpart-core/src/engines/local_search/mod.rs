@@ -25,4 +25,6 @@ mod portfolio;
 #[cfg(feature = "alloc")]
 mod subproblem;
 #[cfg(feature = "alloc")]
+mod surrogate;
+#[cfg(feature = "alloc")]
 mod walker;

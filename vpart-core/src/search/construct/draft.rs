@@ -6,7 +6,7 @@ use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use crate::model::Share;
 use crate::presolve::Presolved;
-use crate::search::allocation::choose_sizes;
+use crate::search::allocation::sizes_for;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -23,17 +23,18 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(input: &'a Presolved, meter: &Meter<'_>) -> Result<Self, Limit> {
+    /// As far as the sizes allow, all but the first `used` parts stay empty.
+    pub fn new(input: &'a Presolved, used: usize, meter: &Meter<'_>) -> Result<Self, Limit> {
         let p = input.parts();
         let mut ranges: Vec<_> =
             input.sizes.rules.iter().map(|rule| (rule.least, rule.most)).collect();
-        if !input.sizes.are_intervals() {
-            let mut chosen = vec![0; p];
-            if choose_sizes(&input.sizes, input.agents, p, &mut meter.rng(), &mut chosen) {
-                for (k, (range, size)) in ranges.iter_mut().zip(chosen).enumerate() {
-                    let ranges = input.sizes.set(k).ranges();
-                    *range = ranges[ranges.partition_point(|range| range.1 < size)];
-                }
+        if (used < p || !input.sizes.are_intervals())
+            && let Some(chosen) = sizes_for(input, used, &mut meter.rng())
+        {
+            for (k, (range, size)) in ranges.iter_mut().zip(chosen).enumerate() {
+                let ranges = input.sizes.set(k).ranges();
+                let around = ranges[ranges.partition_point(|range| range.1 < size)];
+                *range = if k >= used && size == 0 { (0, 0) } else { around };
             }
         }
         let mut shares = Vec::new();

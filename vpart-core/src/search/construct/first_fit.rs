@@ -83,7 +83,7 @@ impl Builder<'_, '_, '_> {
 
     pub(super) fn first_fit(&mut self, order: &[u32]) -> Result<Shares, Error> {
         let (input, p) = (self.task.input, self.task.input.parts());
-        let mut draft = Draft::new(input, &self.run.meter)?;
+        let mut draft = self.draft()?;
         let mut parts: Vec<usize> = (0..p).collect();
         if distinct_parts(input).len() > 1 {
             let price = |&k: &usize| {
@@ -145,7 +145,7 @@ impl Builder<'_, '_, '_> {
     /// For one capacity, and parts that are all alike.
     pub(super) fn best_fit(&mut self, order: &[u32]) -> Result<Shares, Error> {
         let input = self.task.input;
-        let (mut draft, capacity) = (Draft::new(input, &self.run.meter)?, &capacities(input, 0)[0]);
+        let (mut draft, capacity) = (self.draft()?, &capacities(input, 0)[0]);
         let (mut by_room, mut unused) = (BTreeSet::<(i64, usize)>::new(), 0..input.parts());
         for kind in order.iter().map(|&kind| kind as usize) {
             let mut left = input.counts[kind];

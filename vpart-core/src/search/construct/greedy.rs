@@ -79,7 +79,7 @@ impl<'a> Builder<'a, '_, '_> {
     fn start_greedy(&self, rule: Rule) -> Result<Greedy<'a>, Error> {
         let input = self.task.input;
         Ok(Greedy {
-            draft: Draft::new(input, &self.run.meter)?,
+            draft: self.draft()?,
             oracle: self.task.oracle,
             rule,
             rest: (self.gauge.total.clone(), input.agents),

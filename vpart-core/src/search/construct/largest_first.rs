@@ -35,7 +35,7 @@ pub(super) fn key(load: i64, size: u64, k: usize) -> u128 {
 impl Builder<'_, '_, '_> {
     /// Places the kinds in this order. Each part starts from minus its `quota`.
     pub(super) fn largest_first(&mut self, order: &[u32], quotas: &[i64]) -> Result<Shares, Error> {
-        self.complete(Draft::new(self.task.input, &self.run.meter)?, order, quotas)
+        self.complete(self.draft()?, order, quotas)
     }
 
     /// The same for a draft that lacks only these kinds.
@@ -195,20 +195,36 @@ impl Scheduler<'_> {
         let floors = columns.iter().map(|column| column.0);
         let mut low = floors.clone().min().unwrap_or(0);
         let mut high = floors.max().unwrap_or(0) + i128::from(step) * i128::from(count) + 1;
-        while high - low > 1 {
-            let middle = low + (high - low) / 2;
-            *(if held(middle) <= count.into() { &mut low } else { &mut high }) = middle;
-            self.steps += 8 * parts.len() as u64;
+        let (mut under, mut over) = (0, held(high));
+        if over <= count.into() {
+            (low, under) = (high, over);
         }
-        let (mut ties, mut placed) = (count - held(low) as u64, 0);
-        for (&k, column) in parts.iter().zip(&columns) {
-            let extra = (below(high, column) - below(low, column)).min(ties);
-            let units = below(low, column) + extra;
-            (ties, placed) = (ties - extra, placed + units);
-            if units > 0 {
-                self.place(kind, value, k, units);
+        // Interpolation brackets the level at once where few parts fill up, and bisection surely.
+        while high - low > step.into() {
+            let share = (u128::from(count) - under) as f64 / (over - under) as f64;
+            let guess = low + ((high - low) as f64 * share) as i128 - i128::from(step / 2);
+            for level in [Some(guess), Some(guess + i128::from(step)), None] {
+                let level = level.unwrap_or(low + (high - low) / 2).clamp(low, high);
+                match held(level) {
+                    units if units <= count.into() => (low, under) = (level, units),
+                    units => (high, over) = (level, units),
+                }
             }
+            self.steps += 20 * parts.len() as u64;
         }
-        placed
+        // Between the two levels a part takes at most one more unit, and the lowest go first.
+        let top =
+            |column: &(i128, u64)| column.0 + i128::from(step) * i128::from(below(low, column));
+        let rises = |&at: &usize| below(high, &columns[at]) > below(low, &columns[at]);
+        let mut next: Vec<usize> = (0..parts.len()).filter(rises).collect();
+        next.sort_by_cached_key(|&at| top(&columns[at]));
+        let mut units: Vec<u64> = columns.iter().map(|column| below(low, column)).collect();
+        next.iter()
+            .take((count - under as u64).min(parts.len() as u64) as usize)
+            .for_each(|&at| units[at] += 1);
+        for (&k, &units) in parts.iter().zip(&units).filter(|(_, units)| **units > 0) {
+            self.place(kind, value, k, units);
+        }
+        units.iter().sum()
     }
 }

@@ -18,12 +18,14 @@ pub(crate) mod tournament;
 pub(crate) use draft::most_shares;
 
 use super::Run;
+use super::allocation::sizes_for;
 use super::engine::Task;
 use super::linearization::Linearization;
 use crate::base::error::Error;
 use crate::base::method::Method;
 use crate::model::Share;
 use alloc::vec::Vec;
+use draft::Draft;
 use gauge::{Gauge, capacities, distinct_parts, fixed_charge, load_form, loss_form};
 use greedy::Rule;
 
@@ -32,6 +34,10 @@ const MOST_DIFFERENCED: u64 = 1 << 16;
 /// Counted input can need far more shares than it has rows and parts. Beyond this many more, even
 /// the first good partition obeys the limits, and a crude one comes before it.
 const MOST_UNMETERED_SHARES: u64 = 1 << 21;
+
+/// Until one is admissible, partitions of up to this many shares and parts are tried whatever the
+/// limits. More answer under a tighter limit, and overshoot it further.
+const MOST_UNMETERED_RETRIES: usize = 1 << 14;
 
 type Shares = Vec<Share>;
 
@@ -70,6 +76,8 @@ struct Builder<'a, 'r, 'm> {
     has_load: bool,
     /// What one unit of each kind adds to the load.
     values: Vec<i64>,
+    /// The parts that the next partition should make do with.
+    used: usize,
     /// Whether the limits may stop the partition that is being built.
     is_metered: bool,
 }
@@ -82,7 +90,19 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
         let gauge = Gauge::new(input);
         let load = load_form(input, &gauge);
         let values = order::values(input, &gauge, load.as_ref());
-        Ok(Self { task, run, gauge, has_load: load.is_some(), values, is_metered: false })
+        Ok(Self {
+            task,
+            run,
+            gauge,
+            has_load: load.is_some(),
+            values,
+            used: input.parts(),
+            is_metered: false,
+        })
+    }
+
+    fn draft(&self) -> Result<Draft<'a>, Error> {
+        Ok(Draft::new(self.task.input, self.used, &self.run.meter)?)
     }
 
     #[inline]
@@ -112,8 +132,8 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
             Ok(_) | Err(Error::Overflow { .. }) => {}
             Err(error) => return Err(error),
         }
-        // A few quick tries are worth more than a limit kept to the microsecond.
-        self.is_metered = self.run.best.exists() || shares.len() + input.parts() > 1 << 12;
+        self.is_metered =
+            self.run.best.exists() || shares.len() + input.parts() > MOST_UNMETERED_RETRIES;
         Ok(())
     }
 
@@ -139,11 +159,11 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
     }
 
     fn offer_all(&mut self) -> Result<(), Error> {
-        let (input, shape, p) = (self.task.input, self.task.input.shape, self.task.input.parts());
+        let (input, p) = (self.task.input, self.task.input.parts());
         let shares = most_shares(input);
         let is_vast = shares > MOST_UNMETERED_SHARES + 4 * (input.counts.len() + p) as u64;
         if is_vast {
-            if let Some(sizes) = self.sizes_for(p) {
+            if let Some(sizes) = sizes_for(input, p, &mut self.run.meter.rng()) {
                 self.offer(&|builder| builder.runs(&sizes))?;
             }
             if self
@@ -178,17 +198,22 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
         if !self.run.best.exists() && first_fit::applies(input) && !self.packs() {
             self.offer_packings()?;
         }
-        // Fewer parts spend less of most budgets.
         let is_read = loss_form(input, 0).is_some() || input.structure.grows_with_imbalance;
-        let mut used = if is_read && self.run.best.exists() { 0 } else { p };
-        while used > 0 && !self.run.is_proven() {
-            if let Some(sizes) = self.sizes_for(used) {
+        if is_read && self.run.best.exists() || is_vast {
+            return Ok(());
+        }
+        // Fewer parts spend less of most budgets, and are large enough to clear gaps in the sizes.
+        while self.used > 0 && !self.run.is_proven() {
+            if let Some(sizes) = sizes_for(input, self.used, &mut self.run.meter.rng()) {
                 self.offer(&|builder| builder.runs(&sizes))?;
-                if input.rules.is_empty() && !is_vast {
+                if input.rules.is_empty() {
                     self.offer(&|builder| builder.proportional(&sizes))?;
+                } else if self.used < p {
+                    self.offer(&|builder| builder.largest_first(order, quotas))?;
                 }
             }
-            used = if shape.has_budget { used * 2 / 3 } else { 0 };
+            let is_stuck = !self.run.best.exists() && !input.sizes.are_intervals();
+            self.used = if input.shape.has_budget || is_stuck { self.used * 2 / 3 } else { 0 };
         }
         Ok(())
     }

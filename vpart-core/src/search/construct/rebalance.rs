@@ -1,7 +1,6 @@
 //! Greedy rebalancing under `near`: everyone stays, and then the largest agents move first, since
 //! each of them mends the most. No move takes either of its two parts further from its limits.
 
-use super::draft::Draft;
 use super::gauge::{capacities, has_opaque_require};
 use super::largest_first::key;
 use super::tournament::Tournament;
@@ -21,7 +20,7 @@ impl Builder<'_, '_, '_> {
     /// The present partition. Agents without a part that they may keep go to the lightest.
     pub(super) fn present(&mut self, order: &[u32], quotas: &[i64]) -> Result<Shares, Error> {
         let (input, rules) = (self.task.input, &self.task.input.rules);
-        let (mut draft, mut homeless) = (Draft::new(input, &self.run.meter)?, Vec::new());
+        let (mut draft, mut homeless) = (self.draft()?, Vec::new());
         for &kind in order {
             let homes = rules.homes(kind as usize).iter();
             let kept = homes.filter(|home| {

@@ -4,18 +4,10 @@
 use super::{Builder, Shares};
 use crate::base::error::Error;
 use crate::model::Share;
-use crate::search::allocation::{choose_sizes, first_partition};
-use alloc::vec;
+use crate::search::allocation::first_partition;
 use alloc::vec::Vec;
 
 impl Builder<'_, '_, '_> {
-    /// Allowed sizes that leave all but the first `used` parts empty, as far as they may.
-    pub(super) fn sizes_for(&self, used: usize) -> Option<Vec<u64>> {
-        let (input, rng) = (self.task.input, &mut self.run.meter.rng());
-        let mut sizes = vec![0; input.parts()];
-        choose_sizes(&input.sizes, input.agents, used, rng, &mut sizes).then_some(sizes)
-    }
-
     /// It has at most one share for each kind and each part, however large the counts are.
     pub(super) fn runs(&mut self, sizes: &[u64]) -> Result<Shares, Error> {
         let (input, mut shares) = (self.task.input, Vec::new());
