@@ -39,7 +39,7 @@ partition_problem! {
         sizes: |k| self.case.sizes(k),
         separability: separable,
         budget: { spend: |x| noise(self.case.seed, &[x[1]]), limit: 200 },
-        maximize: |x, size| -opaque(self.case.seed, self.is_smooth, &(*x, size)),
+        maximize: |x, size| -opaque(self.case.seed, self.is_smooth, &(x, size)),
     }
 
     struct Range<'a> {
