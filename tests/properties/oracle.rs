@@ -9,7 +9,7 @@ pub const METHODS: [Method; 4] =
     [Method::Enumeration, Method::DenseTable, Method::HashedTable, Method::TypesTable];
 
 /// The engines that need more than `METHODS` do: a curvature, or a budget.
-const SPECIALISTS: [Method; 7] = [
+pub const SPECIALISTS: [Method; 7] = [
     Method::ConvexFlow,
     Method::Augmentation,
     Method::SubsetSearch,

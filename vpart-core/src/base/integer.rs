@@ -1,4 +1,4 @@
-//! Number theory that several engines share.
+//! Euclid's algorithm and bisection: the integer arithmetic that several layers share.
 
 pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
     while b != 0 {
@@ -17,4 +17,19 @@ pub(crate) fn bezout(a: i128, b: i128) -> (i128, [i128; 2]) {
         (this, next) = (next, (this.0 % next.0, factors));
     }
     this
+}
+
+/// The last point on the way from `inside` to `end` at which `holds`, by bisection. If that is
+/// not true on just one interval, it is still true at the point returned.
+#[cfg(feature = "alloc")]
+pub(crate) fn farthest(mut inside: i64, end: i64, holds: impl Fn(i64) -> bool) -> i64 {
+    if holds(end) {
+        return end;
+    }
+    let mut outside = end;
+    while inside.abs_diff(outside) > 1 {
+        let middle = inside.midpoint(outside);
+        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+    }
+    inside
 }

@@ -8,7 +8,6 @@ use super::wide::Wide;
 
 /// A search drops what cannot beat a real cost by more than this share of it. Less makes it walk
 /// through ties that only rounding tells apart.
-#[cfg(feature = "alloc")]
 pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-12;
 
 /// The most that any proof forgives, as a share of the optimum's terms. Bounds that come out of

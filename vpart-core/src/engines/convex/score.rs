@@ -1,14 +1,30 @@
-//! A cost as something to minimize, in a type that has room for differences.
+//! The objective of a minimization: a cost, negated if it is maximized, as an `i128` or an `f64`.
+//!
+//! Integer scores are exact. Real ones count as equal within the relative tolerance.
 
 use crate::base::tolerance::RELATIVE_TOLERANCE;
 use crate::base::wide::Wide;
 use core::ops::{Add, Neg, Sub};
 
 pub(super) trait Score:
-    Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Self>
+    Copy
+    + Default
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Neg<Output = Self>
+    + Send
+    + Sync
+    + 'static
 {
     const ZERO: Self;
     const EXACT: bool;
+    /// The magnitudes of all terms together stay below this, which leaves room for their sums.
+    const MOST: f64;
+    /// And below this where they are evaluated, which leaves a float room to be extended.
+    const MOST_TRUSTED: f64;
+    /// Above every sum of slopes, and safe to add to one.
+    const BLOCKED: Self;
 
     fn of(cost: Wide) -> Self;
     fn wide(self) -> Wide;
@@ -19,9 +35,9 @@ pub(super) trait Score:
     fn times(self, factor: i128) -> Self;
     /// The highest score that still counts as better than this one.
     fn just_below(self) -> Self;
-    /// The least score that is known to be higher than this one.
-    fn just_above(self) -> Self;
     fn halfway(self, higher: Self) -> Self;
+    /// The score that has as many others between it and either.
+    fn halfway_in_rank(self, higher: Self) -> Self;
 
     fn of_cost(cost: Wide, maximize: bool) -> Self {
         if maximize { Self::of(cost).times(-1) } else { Self::of(cost) }
@@ -39,6 +55,9 @@ pub(super) trait Score:
 impl Score for i128 {
     const ZERO: Self = 0;
     const EXACT: bool = true;
+    const MOST: f64 = 1e37;
+    const MOST_TRUSTED: f64 = Self::MOST;
+    const BLOCKED: Self = 1 << 126;
 
     fn of(cost: Wide) -> Self {
         crate::problem::cost::Cost::narrow(cost, false)
@@ -69,8 +88,8 @@ impl Score for i128 {
         self.saturating_sub(1)
     }
 
-    fn just_above(self) -> Self {
-        self.saturating_add(1)
+    fn halfway_in_rank(self, higher: Self) -> Self {
+        self.halfway(higher)
     }
 
     fn halfway(self, higher: Self) -> Self {
@@ -81,6 +100,9 @@ impl Score for i128 {
 impl Score for f64 {
     const ZERO: Self = 0.0;
     const EXACT: bool = false;
+    const MOST: f64 = 1e300;
+    const MOST_TRUSTED: f64 = 1e280;
+    const BLOCKED: Self = Self::INFINITY;
 
     fn of(cost: Wide) -> Self {
         crate::problem::cost::Cost::narrow(cost, false)
@@ -110,8 +132,10 @@ impl Score for f64 {
         if self.is_finite() { self - self.abs() * RELATIVE_TOLERANCE } else { self }.next_down()
     }
 
-    fn just_above(self) -> Self {
-        self.next_up()
+    fn halfway_in_rank(self, higher: Self) -> Self {
+        let rank = |x: Self| (x.abs().to_bits() as i64) * if x < 0.0 { -1 } else { 1 };
+        let middle = rank(self).midpoint(rank(higher));
+        Self::from_bits(middle.unsigned_abs()).copysign(middle as Self)
     }
 
     fn halfway(self, higher: Self) -> Self {

@@ -1,8 +1,9 @@
-//! What the convex engines share: the terms, and the incumbent and the bound as scores.
+//! The incumbent and the bound of a branch and bound, as scores, with the terms beside them.
+//!
+//! No bound is posted once a term has faulted.
 
 use super::score::Score;
-use super::terms::{STEPS_PER_TERM, Term, Terms, Windows};
-use super::{augment, flow, subsets};
+use super::terms::{STEPS_PER_TERM, Terms};
 use crate::base::error::{Error, Limit, Why};
 use crate::base::meter::Meter;
 use crate::base::method::Method;
@@ -10,55 +11,13 @@ use crate::model::Share;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::search::Run;
-use crate::search::engine::Task;
 
 pub(super) struct Solver<'a, 'm, S> {
     pub input: &'a Presolved,
     pub terms: &'a Terms<'a, S>,
-    oracle: &'a dyn Oracle,
+    pub oracle: &'a dyn Oracle,
     pub run: &'a mut Run<'m>,
-    method: Method,
-}
-
-pub(super) fn solve(
-    method: Method,
-    task: Task<'_>,
-    term: &Term<'_>,
-    run: &mut Run<'_>,
-) -> Result<(), Error> {
-    if task.oracle.is_real() {
-        solve_as::<f64>(method, task, term, run)
-    } else {
-        solve_as::<i128>(method, task, term, run)
-    }
-}
-
-fn solve_as<S: Score>(
-    method: Method,
-    Task { input, oracle, .. }: Task<'_>,
-    term: &Term<'_>,
-    run: &mut Run<'_>,
-) -> Result<(), Error> {
-    let unusable = Why::Needs {
-        method,
-        what: "terms that are finite, and far from overflow, around the average sum",
-    };
-    let terms = &Terms::<S>::new(input, term, &mut run.meter)?.ok_or(unusable.clone())?;
-    run.meter.charge((20 * input.attributes * input.counts.len()) as u64);
-    let mut solver = Solver { input, terms, oracle, run, method };
-    let ended = match method {
-        Method::ConvexFlow => flow::solve(&mut solver),
-        Method::SubsetSearch => subsets::solve(&mut solver),
-        _ => augment::solve(&mut solver),
-    };
-    match terms.soundness() {
-        // `require` may exist to keep the cost away from just that sum.
-        Err(_) if input.shape.has_conditions() => Err(unusable.into()),
-        Err(fault) => Err(fault),
-        // The ranges leave out partitions of infinite cost, and one of those may be all there is.
-        Ok(()) if ended.is_ok() && solver.best().is_none() && !S::EXACT => Err(unusable.into()),
-        Ok(()) => ended,
-    }
+    pub method: Method,
 }
 
 impl<'m, S: Score> Solver<'_, 'm, S> {
@@ -68,8 +27,16 @@ impl<'m, S: Score> Solver<'_, 'm, S> {
 
     pub fn offer(&mut self, shares: &[Share]) -> Result<(), Error> {
         let (p, d) = (self.input.parts(), self.input.attributes);
-        self.run.meter.charge((shares.len() * (2 + d) + 2 + p * d) as u64);
+        self.run.meter.charge((shares.len() as u64 + p as u64) * (2 + d as u64));
         self.run.offer(self.oracle, self.input, shares, self.method).map(drop)
+    }
+
+    /// Offers a partition on which no proof rests. Its cost may overflow where the optimum's does not.
+    pub fn suggest(&mut self, shares: &[Share]) -> Result<(), Error> {
+        match self.offer(shares) {
+            Err(Error::Overflow { .. }) => Ok(()),
+            offered => offered,
+        }
     }
 
     pub fn best(&self) -> Option<S> {
@@ -120,40 +87,6 @@ impl<'m, S: Score> Solver<'_, 'm, S> {
         let outer = self.meter().begin_slice(steps);
         let ended = work(self);
         self.meter().end_slice(outer, ended)
-    }
-
-    /// Minimizes the worst term by bisection, from a bound that is known already. `search` must
-    /// offer a partition whose sums lie in the windows of a limit, if there is one.
-    pub fn bisect(
-        &mut self,
-        mut search: impl FnMut(&mut Self, &Windows, S) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        // The bound itself is the most likely answer, and the quickest to refute.
-        let mut is_first = true;
-        while !self.is_proven() {
-            let bound = self.bound().ok_or_else(|| self.give_up("a finite bound"))?;
-            let limit = match self.cutoff() {
-                _ if is_first => bound,
-                Some(cutoff) if cutoff.real() < 1e290 => bound.halfway(cutoff).smaller(cutoff),
-                _ => S::at_least(1e290),
-            };
-            is_first = false;
-            self.charge_terms(300 * self.input.parts() * self.input.attributes)?;
-            if let Some(windows) = self.terms.windows(limit) {
-                search(self, &windows, limit)?;
-            }
-            if self.best().is_none_or(|best| best > limit) {
-                if limit.real() >= 1e37 {
-                    return if self.best().is_none() {
-                        Ok(())
-                    } else {
-                        Err(self.give_up("a finite optimum"))
-                    };
-                }
-                self.tighten(limit.just_above())?;
-            }
-        }
-        Ok(())
     }
 
     pub fn charge_terms(&mut self, terms: usize) -> Result<(), Limit> {

@@ -1,41 +1,22 @@
-//! The terms of a convex cost, as total functions on the sums that each part can have.
+//! The terms of a separable convex cost, as total functions on the sums that each part can have.
 //!
-//! Far from the optimum a term often overflows. Beyond the last sum at which it does not, it is
-//! continued by its last slope, which by convexity never overestimates it. Where it is infinite,
-//! the range ends instead.
+//! A score never exceeds the term at an admissible sum, and equals it on the trusted interval of
+//! its [`Curve`]. Identical parts share their curves.
 
+use super::curve::{Curve, RawTerm};
 use super::score::Score;
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
-use crate::base::wide::Wide;
+use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
+use crate::presolve::audit::domain::{SumRanges, apply_capacities, is_guarded};
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 
-pub(super) type Term<'a> = dyn Fn(usize, usize, i64) -> Result<Wide, Error> + 'a;
+pub(super) use crate::presolve::audit::domain::Span;
 
 /// One call of a term, with what surrounds it.
 pub(super) const STEPS_PER_TERM: u64 = 10;
-
-/// Inclusive.
-pub(super) type Span = (i64, i64);
-
-#[derive(Clone, Copy)]
-struct Curve<S> {
-    range: Span,
-    trusted: Span,
-    /// The score and the outward slope at each end of `trusted`.
-    edges: [(S, S); 2],
-}
-
-pub(super) struct Terms<'a, S> {
-    term: &'a Term<'a>,
-    maximize: bool,
-    attributes: usize,
-    curves: Vec<Curve<S>>,
-    /// A fault inside a trusted span. It voids whatever was concluded since.
-    fault: RefCell<Option<Error>>,
-}
 
 /// A convex function for each part and attribute.
 pub(super) trait Curves<S> {
@@ -43,84 +24,107 @@ pub(super) trait Curves<S> {
     fn score(&self, k: usize, i: usize, sum: i64) -> S;
 }
 
-/// What a term gave.
-enum Probe<S> {
-    Finite(S),
-    Infinite,
-    Unusable,
+pub(super) struct Terms<'a, S> {
+    input: &'a Presolved,
+    oracle: &'a dyn Oracle,
+    /// The first part of each class of identical ones, and the class of each part.
+    pub leaders: Vec<usize>,
+    pub classes: Vec<u32>,
+    /// Class after class.
+    curves: Vec<Curve<S>>,
+    /// The average sum of each attribute whose ranges are known.
+    averages: Vec<i64>,
+    /// How many curves are set up.
+    ready: usize,
+    /// A fault inside a trusted interval. It voids whatever was concluded since.
+    fault: RefCell<Option<Error>>,
+}
+
+/// The memory of the terms, and of evaluating one partition.
+pub(super) fn bytes(input: &Presolved) -> f64 {
+    let classes = input.sizes.rules.iter().filter(|rule| rule.twin.is_none()).count() as f64;
+    let (p, d) = (input.parts() as f64, input.attributes as f64);
+    classes * d * size_of::<Curve<i128>>() as f64 + p * (32.0 + 16.0 * d)
 }
 
 impl<'a, S: Score> Terms<'a, S> {
-    /// `None` if some term is not finite at any of the few sums that are tried first, or if sums of
-    /// terms could overflow.
-    pub fn new(
-        input: &Presolved,
-        term: &'a Term<'a>,
-        meter: &mut Meter<'_>,
-    ) -> Result<Option<Self>, Limit> {
-        let (p, d) = (input.parts(), input.attributes);
-        let (maximize, fault) = (input.shape.maximize, RefCell::new(None));
-        let mut terms =
-            Self { term, maximize, attributes: d, curves: Vec::with_capacity(p * d), fault };
-        let reaches: Vec<_> = (0..d).map(|i| (input.reach(i), input.total(i) / p as i64)).collect();
-        // Sums and differences of all terms have to fit.
-        let most = if S::EXACT { 1e37 } else { 1e290 } / (p * d) as f64;
-        for (k, rule) in input.sizes.rules.iter().enumerate() {
-            meter.spend(4 * STEPS_PER_TERM * d as u64)?;
-            for (i, (reach, average)) in reaches.iter().enumerate() {
-                let curve = match rule.twin {
-                    Some(twin) => Some(terms.curves[twin * d + i]),
-                    None => {
-                        terms.curve(k, i, reach.of_sizes(rule.least, rule.most), *average, most)
-                    }
-                };
-                let Some(curve) = curve else { return Ok(None) };
-                terms.curves.push(curve);
+    /// They need [`Terms::set_up`] before any use.
+    pub fn new(input: &'a Presolved, oracle: &'a dyn Oracle) -> Self {
+        let (leaders, classes, curves, averages) = Default::default();
+        Self { input, oracle, leaders, classes, curves, averages, ready: 0, fault: None.into() }
+    }
+
+    /// The first term alone, for a thread that has an oracle of its own.
+    pub fn first_only(input: &'a Presolved, oracle: &'a dyn Oracle, curve: Curve<S>) -> Self {
+        Self { classes: [0].into(), curves: [curve].into(), ..Self::new(input, oracle) }
+    }
+
+    /// Goes on from where the meter last stopped it, and says whether every term is usable.
+    pub fn set_up(&mut self, meter: &mut Meter<'_>) -> Result<bool, Limit> {
+        let (input, d) = (self.input, self.input.attributes);
+        for (k, rule) in input.sizes.rules.iter().enumerate().skip(self.classes.len()) {
+            meter.spend(3)?;
+            let fresh = self.leaders.len() as u32;
+            self.classes.push(rule.twin.map_or(fresh, |twin| self.classes[twin]));
+            self.leaders.extend(rule.twin.is_none().then_some(k));
+        }
+        if self.curves.is_empty() {
+            let len = self.leaders.len().saturating_mul(d);
+            self.curves = meter.filled(len, Curve::unknown((0, 0)))?;
+        }
+        for i in self.averages.len()..d {
+            meter.spend(0)?;
+            let ranges = SumRanges::new(input, i);
+            for (curves, &k) in self.curves.chunks_exact_mut(d).zip(&self.leaders) {
+                curves[i].range = ranges.of(&input.sizes.rules[k]);
             }
+            self.averages.push(input.total(i) / input.parts() as i64);
+            let per_kind = if matches!(ranges, SumRanges::Free(_)) { 2 } else { 20 };
+            meter.charge(per_kind * input.counts.len() as u64 + 20 * self.leaders.len() as u64);
         }
-        Ok(Some(terms))
+        while self.ready < self.curves.len() {
+            let (k, i) = (self.leaders[self.ready / d], self.ready % d);
+            if i == 0 && input.shape.has_require {
+                let curves = &mut self.curves[self.ready..][..d];
+                let mut ranges: Vec<Span> = curves.iter().map(|curve| curve.range).collect();
+                apply_capacities(input, k, &mut ranges);
+                curves.iter_mut().zip(ranges).for_each(|(curve, range)| curve.range = range);
+            }
+            let calls = Cell::new(1);
+            let Some(curve) = self.examine(k, i, &calls) else { return Ok(false) };
+            self.curves[self.ready] = curve;
+            self.ready += 1;
+            meter.spend(calls.get() * STEPS_PER_TERM)?;
+        }
+        Ok(true)
     }
 
-    fn probe(&self, k: usize, i: usize, sum: i64, most: f64) -> Probe<S> {
-        match (self.term)(k, i, sum).map(|cost| S::of_cost(cost, self.maximize)) {
-            Ok(score) if score.real().abs() < most => Probe::Finite(score),
-            Ok(score) if score.real() == f64::INFINITY => Probe::Infinite,
-            _ => Probe::Unusable,
-        }
-    }
-
-    fn curve(&self, k: usize, i: usize, range: Span, average: i64, most: f64) -> Option<Curve<S>> {
-        let finite = |sum| match self.probe(k, i, sum, most) {
-            Probe::Finite(score) => Some(score),
-            _ => None,
+    fn examine(&self, k: usize, i: usize, calls: &Cell<u64>) -> Option<Curve<S>> {
+        let input = self.input;
+        let is_guarded = is_guarded(input) && !input.shape.curvature_is_derived;
+        let term = RawTerm {
+            score: &|sum| {
+                calls.set(calls.get() + 1);
+                self.evaluate(k, i, sum).ok()
+            },
+            is_barred: &|sum| is_guarded && matches!(self.oracle.allows(k, &[sum], 0), Ok(false)),
         };
-        let anchors =
-            [average.clamp(range.0, range.1), range.0.midpoint(range.1), range.0, range.1];
-        let anchor = anchors.into_iter().find(|&sum| finite(sum).is_some())?;
-        let [low, high] =
-            [range.0, range.1].map(|end| farthest(anchor, end, |sum| finite(sum).is_some()));
-        let (mut ends, mut edges) = ([range.0, range.1], [(S::ZERO, S::ZERO); 2]);
-        for (side, (edge, outwards)) in [(low, -1), (high, 1)].into_iter().enumerate() {
-            if edge == ends[side] {
-                continue;
-            } else if let Probe::Infinite = self.probe(k, i, edge + outwards, most) {
-                ends[side] = edge;
-                continue;
-            }
-            let score = finite(edge).filter(|_| low < high)?;
-            let slope = score - finite(edge - outwards)?;
-            if slope.real().abs() * ends[side].abs_diff(edge) as f64 > most {
-                return None;
-            }
-            edges[side] = (score, slope);
-        }
-        Some(Curve { range: (ends[0], ends[1]), trusted: (low, high), edges })
+        let terms = input.parts().saturating_mul(input.attributes);
+        Curve::new(&term, self.curve(k, i).range, self.averages[i], terms)
     }
 
-    /// Whether a score is the term itself, and not its continuation.
-    pub fn is_exact(&self, k: usize, i: usize, sum: i64) -> bool {
-        let (low, high) = self.curves[k * self.attributes + i].trusted;
-        (low..=high).contains(&sum)
+    #[inline]
+    fn evaluate(&self, k: usize, i: usize, sum: i64) -> Result<S, Error> {
+        let cost = match self.input.shape.is_complete() {
+            true => self.oracle.term(k, i, sum)?,
+            false => self.oracle.part_cost(k, &[sum], 0)?,
+        };
+        Ok(S::of_cost(cost, self.input.shape.maximize))
+    }
+
+    #[inline]
+    pub fn curve(&self, k: usize, i: usize) -> &Curve<S> {
+        &self.curves[self.classes[k] as usize * self.input.attributes + i]
     }
 
     /// Fails if a term has faulted since the terms were set up.
@@ -128,93 +132,23 @@ impl<'a, S: Score> Terms<'a, S> {
         self.fault.borrow().clone().map_or(Ok(()), Err)
     }
 
-    /// The sums at which no term is above `limit`, unless some term is above it everywhere.
-    pub fn windows(&self, limit: S) -> Option<Windows> {
-        let window = |index: usize| {
-            let (k, i) = (index / self.attributes, index % self.attributes);
-            let (range, score) = (self.range(k, i), |sum| self.score(k, i, sum));
-            let lowest = Some(lowest(range, None, |from, to| score(to) < score(from)))
-                .filter(|&sum| score(sum) <= limit)?;
-            let [low, high] =
-                [range.0, range.1].map(|end| farthest(lowest, end, |sum| score(sum) <= limit));
-            Some((range, (low, high)))
-        };
-        let spans = (0..self.curves.len()).map(window).collect::<Option<_>>()?;
-        Some(Windows { attributes: self.attributes, spans })
+    /// Takes over a fault that another thread's terms met.
+    pub fn note_fault(&self, fault: Error) {
+        self.fault.borrow_mut().get_or_insert(fault);
     }
 }
 
 impl<S: Score> Curves<S> for Terms<'_, S> {
     fn range(&self, k: usize, i: usize) -> Span {
-        self.curves[k * self.attributes + i].range
+        self.curve(k, i).range
     }
 
     fn score(&self, k: usize, i: usize, sum: i64) -> S {
-        let Curve { trusted: (low, high), edges, .. } = &self.curves[k * self.attributes + i];
-        if sum < *low || sum > *high {
-            let (edge, (score, slope)) =
-                if sum < *low { (low, edges[0]) } else { (high, edges[1]) };
-            return score + slope.times(sum.abs_diff(*edge).into());
-        }
-        match (self.term)(k, i, sum) {
-            Ok(cost) => S::of_cost(cost, self.maximize),
-            Err(fault) => {
-                self.fault.borrow_mut().get_or_insert(fault);
+        self.curve(k, i).extension(sum).unwrap_or_else(|| {
+            self.evaluate(k, i, sum).unwrap_or_else(|fault| {
+                self.note_fault(fault);
                 S::ZERO
-            }
-        }
+            })
+        })
     }
-}
-
-/// The distance of each sum from a window. The total is zero just when the worst term is within a
-/// limit, which turns `combine: max` into a sequence of sums.
-pub(super) struct Windows {
-    attributes: usize,
-    /// The range and the window.
-    spans: Vec<(Span, Span)>,
-}
-
-impl<S: Score> Curves<S> for Windows {
-    fn range(&self, k: usize, i: usize) -> Span {
-        self.spans[k * self.attributes + i].0
-    }
-
-    fn score(&self, k: usize, i: usize, sum: i64) -> S {
-        let (low, high) = self.spans[k * self.attributes + i].1;
-        S::whole(sum.abs_diff(sum.clamp(low, high)).into())
-    }
-}
-
-/// The last point on the way from `inside` to `end` at which `holds`, which is true on an interval.
-pub(super) fn farthest(mut inside: i64, end: i64, holds: impl Fn(i64) -> bool) -> i64 {
-    if holds(end) {
-        return end;
-    }
-    let mut outside = end;
-    while inside.abs_diff(outside) > 1 {
-        let middle = inside.midpoint(outside);
-        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
-    }
-    inside
-}
-
-/// Where a convex function is least, given whether it falls from one point to another. With a guess
-/// the steps start short. Without one they start long, which rounding noise in the slopes of a
-/// large float cannot mislead.
-pub(super) fn lowest(
-    (low, high): Span,
-    guess: Option<i64>,
-    falls: impl Fn(i64, i64) -> bool,
-) -> i64 {
-    let mut at = guess.unwrap_or(low).clamp(low, high);
-    let mut step = if guess.is_some() { 1 } else { (high.abs_diff(low) / 2).max(1) };
-    while step > 0 {
-        let neighbours =
-            [at.saturating_add_unsigned(step).min(high), at.saturating_sub_unsigned(step).max(low)];
-        match neighbours.into_iter().find(|&next| next != at && falls(at, next)) {
-            Some(next) => (at, step) = (next, step.saturating_mul(2)),
-            None => step /= 2,
-        }
-    }
-    at
 }

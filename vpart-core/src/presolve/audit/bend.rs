@@ -1,4 +1,6 @@
-//! Judges the costs at three equally spaced points against the declared curvature.
+//! The midpoint inequality: the costs at three equally spaced points, against the declared curvature.
+//!
+//! A breach refutes the curvature only if rounding cannot explain it.
 
 use super::rounding::Rounding;
 use crate::base::error::{Error, Why};
@@ -14,7 +16,7 @@ pub(super) const fn is_claimed(shape: &Shape) -> bool {
     !shape.curvature_is_derived && matches!(shape.curvature, Curvature::Convex | Curvature::Concave)
 }
 
-/// One part of each set of twins, or evenly spaced ones of those if they are more than `most`.
+/// One part of each class of identical ones, or evenly spaced ones of those if they are more than `most`.
 pub(super) fn distinct_parts(input: &Presolved, most: usize) -> Vec<usize> {
     let (rules, mut parts) = (&input.sizes.rules, Vec::new());
     if !input.shape.symmetric {
@@ -31,18 +33,51 @@ pub(super) fn distinct_parts(input: &Presolved, most: usize) -> Vec<usize> {
     parts.iter().copied().step_by(parts.len().div_ceil(most)).collect()
 }
 
-/// Keeps the worst breach of the curvature, with its `Place`.
+/// A closure that cancels hidden constants, as `1 - (1 - q)^x` does, rounds by far more than its
+/// values show. Bulges up to this share of the change for one unit of a sum are taken for that, if
+/// they go both ways. More spares more such closures, and lets more roughness pass.
+const FAINT: f64 = 1e-3;
+
+/// The largest bulge the right way must be this share of a faint breach.
+const BOTH_WAYS: f64 = 0.125;
+
+struct Breach<Place> {
+    size: f64,
+    witness: Option<([Wide; 3], Place)>,
+}
+
+/// Keeps the worst breaches of the curvature, each with its `Place`.
 pub(super) struct Evidence<Place> {
     is_convex: bool,
     rounding: Rounding,
-    breach: f64,
-    worst: Option<([Wide; 3], Place)>,
+    /// The worst that is not faint, and the worst that is.
+    breaches: [Breach<Place>; 2],
+    /// The largest bulge the right way.
+    support: f64,
+    /// A line through several sums may be level by chance, so there the geometric mean of the slopes
+    /// counts too. This is the sum of their exponents, and their number.
+    slopes: Option<(i32, i32)>,
 }
 
 impl<Place> Evidence<Place> {
-    pub fn new(shape: &Shape) -> Self {
-        let is_convex = shape.curvature == Curvature::Convex;
-        Self { is_convex, rounding: Rounding::NONE, breach: 0.0, worst: None }
+    pub fn new(shape: &Shape, is_one_sum: bool) -> Self {
+        Self {
+            is_convex: shape.curvature == Curvature::Convex,
+            rounding: Rounding::NONE,
+            breaches: [(); 2].map(|()| Breach { size: 0.0, witness: None }),
+            support: 0.0,
+            slopes: (!is_one_sum).then_some((0, 0)),
+        }
+    }
+
+    /// The change of the cost for one unit of a sum, around a line whose own is `slope`.
+    #[inline]
+    fn usual_slope(&mut self, slope: f64) -> f64 {
+        let Some((exponents, count)) = &mut self.slopes else { return slope };
+        if slope.is_normal() {
+            (*exponents, *count) = (*exponents + libm::ilogb(slope), *count + 1);
+        }
+        exponents.checked_div(*count).map_or(slope, |mean| slope.max(libm::scalbn(1.0, mean)))
     }
 
     /// Takes note of a cost before it is weighed.
@@ -56,7 +91,7 @@ impl<Place> Evidence<Place> {
     /// `step` is the distance from each point to the next.
     #[inline(always)]
     pub fn weigh(&mut self, costs: [Wide; 3], step: f64, place: impl FnOnce() -> Place) {
-        let bulge = match costs {
+        let (bulge, faint) = match costs {
             [Wide::Integer(a), Wide::Integer(b), Wide::Integer(c)] => {
                 let (Some(rise), Some(next_rise)) = (b.checked_sub(a), c.checked_sub(b)) else {
                     return;
@@ -64,7 +99,7 @@ impl<Place> Evidence<Place> {
                 if rise == next_rise || (rise < next_rise) == self.is_convex {
                     return;
                 }
-                rise.saturating_sub(next_rise) as f64
+                (rise.saturating_sub(next_rise) as f64, 0.0)
             }
             [Wide::Real(a), Wide::Real(b), Wide::Real(c)] => {
                 self.rounding.see_slope(b - a, step);
@@ -72,13 +107,15 @@ impl<Place> Evidence<Place> {
                 if !a.is_finite() || !c.is_finite() {
                     return;
                 }
-                (b - a) - (c - b)
+                ((b - a) - (c - b), FAINT * self.usual_slope((c - a).abs() / (2.0 * step)))
             }
             _ => return,
         };
         let breach = if self.is_convex { bulge } else { -bulge };
-        if breach > self.breach {
-            (self.breach, self.worst) = (breach, Some((costs, place())));
+        self.support = self.support.max(-breach);
+        let worst = &mut self.breaches[usize::from(breach <= faint)];
+        if breach > worst.size {
+            *worst = Breach { size: breach, witness: Some((costs, place())) };
         }
     }
 
@@ -88,13 +125,18 @@ impl<Place> Evidence<Place> {
         reach: f64,
         describe: impl FnOnce(Place) -> (String, [String; 3]),
     ) -> Result<(), Error> {
-        let Some((costs, place)) = self.worst else { return Ok(()) };
-        if let Wide::Real(middle) = costs[1]
-            && self.breach <= self.rounding.allowance(middle, reach)
-        {
-            return Ok(());
+        let [plain, faint] = self.breaches;
+        let one_sided = Some(faint).filter(|faint| self.support < BOTH_WAYS * faint.size);
+        let refutes = |Breach { size, witness }: Breach<Place>| {
+            witness.filter(|(costs, _)| match costs[1] {
+                Wide::Real(middle) => size > self.rounding.allowance(middle, reach),
+                Wide::Integer(_) => true,
+            })
+        };
+        match [plain].into_iter().chain(one_sided).find_map(refutes) {
+            Some((costs, place)) => Err(refutation(self.is_convex, describe(place), costs)),
+            None => Ok(()),
         }
-        Err(refutation(self.is_convex, describe(place), costs))
     }
 }
 

@@ -1,16 +1,16 @@
-//! Pairs of partitions whose midpoint has whole sizes and sums. All three then lie in the hull of
+//! Sampling of chords: pairs of partitions whose midpoint has whole sizes and sums. All three then lie in the hull of
 //! the admissible points, however thin it is.
 //!
 //! A sample is one partition and some moves that share no agent, so that any subset of them can be
 //! made. Two subsets have a whole midpoint if they differ by moves that add up to even numbers,
 //! and elimination modulo 2 finds those.
 
-use super::random::Random;
+use crate::base::random::Rng;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
 
-/// More kinds than this are dealt in their own order.
+/// More kinds than this are placed in their own order.
 const SHUFFLED_KINDS: usize = 4096;
 
 /// A subset of the moves is a `u128`.
@@ -41,30 +41,30 @@ pub(super) struct Chords {
 }
 
 impl Chords {
-    /// Deals the agents to `sides`, of which there are at least two, and draws moves among a few.
-    pub fn draw(input: &Presolved, sides: &[Side], random: &mut Random) -> Self {
+    /// Shares the agents among `sides`, of which there are at least two, and draws moves among a few.
+    pub fn draw(input: &Presolved, sides: &[Side], rng: &mut Rng) -> Self {
         let width = input.attributes + 1;
-        let (base, mut holdings) = deal(input, sides, random);
+        let (base, mut holdings) = fill_parts(input, sides, rng);
         let work = (input.counts.len() + sides.len()) * (width + 8);
         let mut chords = Self { base, moves: Vec::new(), even_subsets: Vec::new(), work };
-        let (first, count) = (random.index(sides.len()), sides.len().min(2 + random.index(2)));
+        let (first, count) = (rng.index(sides.len()), sides.len().min(2 + rng.index(2)));
         let active: Vec<_> = (first..first + count).map(|side| side % sides.len()).collect();
         let mut room: Vec<_> = sides.iter().map(|s| [s.size - s.least, s.most - s.size]).collect();
         let wanted = MAX_MOVES.min((count - 1) * width + 16);
         for _ in 0..3 * wanted {
-            let start = random.index(count);
-            let (from, to) = (active[start], active[(start + 1 + random.index(count - 1)) % count]);
+            let start = rng.index(count);
+            let (from, to) = (active[start], active[(start + 1 + rng.index(count - 1)) % count]);
             let one_way = room[from][0].min(room[to][1]);
-            let swaps = one_way == 0 || random.up_to(1) == 0;
+            let swaps = one_way == 0 || rng.up_to(1) == 0;
             let picks =
-                [(from, 1), (to, -1)].map(|(k, sign)| (k, random.index(holdings[k].len()), sign));
+                [(from, 1), (to, -1)].map(|(k, sign)| (k, rng.index(holdings[k].len()), sign));
             let picks = &picks[..1 + usize::from(swaps)];
             let held = picks.iter().map(|&(k, index, _)| holdings[k].get(index).map_or(0, |h| h.1));
             let most = held.fold(if swaps { u64::MAX } else { one_way }, u64::min);
             if most == 0 || chords.moves.len() == wanted {
                 continue;
             }
-            let (agents, mut cargo) = (random.stride(most), vec![0; width]);
+            let (agents, mut cargo) = (rng.stride(most), vec![0; width]);
             for &(side, index, sign) in picks {
                 let (kind, left) = &mut holdings[side][index];
                 add(&mut cargo, input.row(*kind), sign * agents as i64);
@@ -121,11 +121,11 @@ impl Chords {
     }
 
     /// Writes an end, the midpoint and the other end. There must be a chord.
-    pub fn sample(&self, random: &mut Random, [first, middle, last]: &mut [Vec<i64>; 3]) {
-        let start = u128::from(random.bits()) << 64 | u128::from(random.bits());
+    pub fn sample(&self, rng: &mut Rng, [first, middle, last]: &mut [Vec<i64>; 3]) {
+        let start = u128::from(rng.bits()) << 64 | u128::from(rng.bits());
         let mut end = start;
-        for _ in 0..random.stride(self.even_subsets.len() as u64) {
-            end ^= self.even_subsets[random.index(self.even_subsets.len())];
+        for _ in 0..rng.stride(self.even_subsets.len() as u64) {
+            end ^= self.even_subsets[rng.index(self.even_subsets.len())];
         }
         for (point, subset) in [(&mut *first, start), (&mut *last, end)] {
             point.clone_from(&self.base);
@@ -150,17 +150,17 @@ fn add(point: &mut [i64], row: &[i64], agents: i64) {
 }
 
 /// The point of a partition with the sizes of `sides`, and the agents of each kind on each side.
-fn deal(
+fn fill_parts(
     input: &Presolved,
     sides: &[Side],
-    random: &mut Random,
+    rng: &mut Rng,
 ) -> (Vec<i64>, Vec<Vec<(usize, u64)>>) {
     let mut order: Vec<_> = (0..input.counts.len()).collect();
     if order.len() <= SHUFFLED_KINDS {
-        (1..order.len()).for_each(|index| order.swap(index, random.index(index + 1)));
+        (1..order.len()).for_each(|index| order.swap(index, rng.index(index + 1)));
         // Shuffled agents give sums near the centre of the hull, and sorted ones near its edge.
-        if random.up_to(2) == 0 {
-            let (attribute, flip) = (random.index(input.attributes), -(random.up_to(1) as i64));
+        if rng.up_to(2) == 0 {
+            let (attribute, flip) = (rng.index(input.attributes), -(rng.up_to(1) as i64));
             order.sort_by_key(|&kind| input.row(kind)[attribute] ^ flip);
         }
     }

@@ -1,9 +1,12 @@
-//! The curvature of a separable or general cost, along sampled lines.
+//! A randomized test of midpoint convexity, for a separable or general cost.
+//!
+//! `require` holds at all three points of a test, so a refutation lies where the curvature is owed.
 
 use super::bend::{Evidence, distinct_parts};
 use super::chords::{Chords, Side};
-use super::random::Random;
+use super::sizes::draw_size;
 use crate::base::error::Error;
+use crate::base::random::Rng;
 use crate::base::wide::Wide;
 use crate::model::Model;
 use crate::presolve::Presolved;
@@ -17,7 +20,9 @@ use alloc::vec::Vec;
 const WORK_PER_VALUE: usize = 1 << 11;
 const WORK: usize = 1 << 17;
 
+/// More distinct parts than this are tested by an evenly spaced selection.
 const PARTS: usize = 1 << 10;
+/// More chords spread the cost of a draw, and are more alike.
 const CHORDS_PER_DRAW: usize = 16;
 
 /// The cost of a part, or of all, given for each side its size and then its sums. It is `None`
@@ -54,20 +59,20 @@ fn check_chords(input: &Presolved, cost_at: &mut CostAt<'_>) -> Result<(), Error
     let shown = (input.attributes + 1) * if is_separable { 1 } else { rules.len() };
     let values = shown.saturating_mul(input.agents.min(WORK as u64) as usize);
     let allowed_work = WORK.min(values.saturating_mul(WORK_PER_VALUE)) + 64 * shown.min(128).pow(2);
-    let (mut evidence, mut random) = (Evidence::new(&input.shape), Random::default());
+    let (mut evidence, mut rng) = (Evidence::new(&input.shape, false), Rng::default());
     let (mut points, mut work, mut reach) = ([const { Vec::new() }; 3], 0, 0);
     let mut turns = parts.iter().copied().cycle();
     while work < allowed_work {
-        let owner = parts[random.index(parts.len())];
+        let owner = parts[rng.index(parts.len())];
         let sides = match is_separable {
-            true => part_and_rest(input, owner, &mut random),
-            false => every_part(input, &mut random),
+            true => part_and_rest(input, owner, &mut rng),
+            false => every_part(input, &mut rng),
         };
-        let chords = Chords::draw(input, &sides, &mut random);
+        let chords = Chords::draw(input, &sides, &mut rng);
         work += chords.work;
         for _ in 0..chords.len().min(CHORDS_PER_DRAW) {
             work += chords.work_per_chord();
-            chords.sample(&mut random, &mut points);
+            chords.sample(&mut rng, &mut points);
             let points = points.each_ref().map(|point| &point[..shown]);
             // A chord serves any part that may have its sizes, so the parts take turns.
             let holds =
@@ -95,21 +100,21 @@ fn check_chords(input: &Presolved, cost_at: &mut CostAt<'_>) -> Result<(), Error
     })
 }
 
-fn part_and_rest(input: &Presolved, part: usize, random: &mut Random) -> Vec<Side> {
+fn part_and_rest(input: &Presolved, part: usize, rng: &mut Rng) -> Vec<Side> {
     let (rule, n) = (&input.sizes.rules[part], input.agents);
     let (least, most) = (rule.least, rule.most);
-    let size = match random.up_to(3) {
+    let size = match rng.up_to(3) {
         0 => least,
-        1 => least + random.stride(most - least + 1) - 1,
-        _ => least + random.up_to(most - least),
+        1 => least + rng.stride(most - least + 1) - 1,
+        _ => least + rng.up_to(most - least),
     };
     [Side { size, least, most }, Side { size: n - size, least: n - most, most: n - least }].into()
 }
 
-fn every_part(input: &Presolved, random: &mut Random) -> Vec<Side> {
+fn every_part(input: &Presolved, rng: &mut Rng) -> Vec<Side> {
     let mut left = input.agents;
     let sides = input.sizes.rules.iter().enumerate().map(|(k, rule)| {
-        let size = random.size(rule, left, input.parts() - k);
+        let size = draw_size(rng, rule, left, input.parts() - k);
         left -= size;
         Side { size, least: rule.least, most: rule.most }
     });

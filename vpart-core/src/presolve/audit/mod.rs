@@ -1,4 +1,4 @@
-//! Tests what a declaration claims about its cost, before a proof rests on it.
+//! Property testing of what a declaration claims about its cost, before a proof rests on it.
 //!
 //! An audit reports only what it can show, and its work is capped, so passing one proves nothing
 //! unless it covered every point.
@@ -8,11 +8,11 @@ mod bend;
 #[cfg(feature = "alloc")]
 mod chords;
 #[cfg(feature = "alloc")]
-mod lines;
-mod random;
+pub(crate) mod domain;
 #[cfg(feature = "alloc")]
-mod reach;
+mod lines;
 mod rounding;
+mod sizes;
 mod symmetry;
 #[cfg(feature = "alloc")]
 mod terms;
@@ -36,7 +36,14 @@ pub(crate) fn heap<Pr: Problem<D>, const D: usize>(
     } else if const { Pr::SHAPE.is_complete() } {
         terms::check(model, input)
     } else {
-        lines::check(model, input)
+        lines::check(model, input)?;
+        // The convex engines take such a cost as one term, between the sums that `require` admits.
+        if const { Pr::SHAPE.is_separable() && Pr::SHAPE.has_require && D == 1 }
+            && domain::is_guarded(input)
+        {
+            terms::check(model, input)?;
+        }
+        Ok(())
     }
 }
 

@@ -1,7 +1,12 @@
-//! How far apart two `f64` costs can be through rounding alone.
+//! An error estimate: how far apart two `f64` costs can be through rounding alone.
 //!
 //! A closure can cancel large numbers, so its error is not bounded by the size of its result. This
 //! gathers three signs of such numbers from all the values that an audit sees.
+
+use crate::base::tolerance::{OPTIMALITY_GAP, RELATIVE_TOLERANCE, rounding_error};
+
+/// The roundings that a closure is taken to make. More spares longer closures, and hides more.
+const OPERATIONS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Rounding {
@@ -36,10 +41,13 @@ impl Rounding {
 
     /// The allowance for costs near `cost`, where no sum is larger than `reach`.
     pub fn allowance(&self, cost: f64, reach: f64) -> f64 {
-        const NOISE: f64 = 64.0 * f64::EPSILON;
+        const NOISE: f64 = rounding_error(OPERATIONS, 1.0);
         // Whole numbers have empty low bits too, so those count only up to the rounding of a square.
         let cancelled = libm::scalbn(32.0, self.lowest_bit).min(NOISE * reach * reach);
-        let near = if cost.is_finite() { 1e-10 * cost.abs() } else { 0.0 };
-        near + 1e-12 * self.largest + NOISE * self.slope * reach + cancelled + f64::MIN_POSITIVE
+        let near = if cost.is_finite() { OPTIMALITY_GAP * cost.abs() } else { 0.0 };
+        near + RELATIVE_TOLERANCE * self.largest
+            + NOISE * self.slope * reach
+            + cancelled
+            + f64::MIN_POSITIVE
     }
 }

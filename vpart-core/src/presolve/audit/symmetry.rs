@@ -1,19 +1,24 @@
-//! Exchanges interchangeable parts in sampled partitions. It needs no allocator.
+//! A randomized test of symmetry: exchanging two identical parts must leave the cost as it is.
+//!
+//! It needs no allocator.
 
-use super::random::Random;
 use super::rounding::Rounding;
+use super::sizes::draw_size;
 use crate::base::error::{Error, Why};
+use crate::base::random::Rng;
 use crate::base::wide::Wide;
 use crate::model::{Model, State};
 use crate::problem::Problem;
 use crate::problem::cost::Cost;
 use crate::problem::sizes::PartRule;
 
+/// More partitions catch rarer asymmetries, and slow every solve that declares symmetry.
 const SAMPLES: usize = 16;
 
 /// Fewer samples are drawn once they would touch more values than this.
 const VALUES: usize = 1 << 17;
 
+/// Draws of a size, and of all sizes, before gaps make it give a sample up.
 const SIZE_TRIES: usize = 16;
 
 pub(super) fn check<Pr: Problem<D>, const D: usize>(
@@ -30,16 +35,15 @@ pub(super) fn check<Pr: Problem<D>, const D: usize>(
     }
     let samples = (VALUES / ((rows.len() + 2 * rules.len()) * D)).clamp(1, SAMPLES);
     let exchanges = (VALUES / (samples * rules.len() * D)).clamp(1, pairs);
-    let (mut twins, mut random) = (twins.cycle(), Random::default());
+    let (mut twins, mut rng) = (twins.cycle(), Rng::default());
     let (mut rounding, mut reach, mut worst) = (Rounding::NONE, 0, None);
     let agents = (0..rows.len()).map(&count).sum();
     for _ in 0..samples {
         let mut sizes = model.per_part(0);
-        if !(0..SIZE_TRIES).any(|_| draw_sizes(&mut random, rules, &allows, agents, sizes.as_mut()))
-        {
+        if !(0..SIZE_TRIES).any(|_| draw_sizes(&mut rng, rules, &allows, agents, sizes.as_mut())) {
             continue;
         }
-        let mut state = deal(model, &mut random, rows, &count, sizes.as_ref());
+        let mut state = fill_parts(model, &mut rng, rows, &count, sizes.as_ref());
         let Some(before) = cost(model, &state) else { continue };
         let sums = state.sums.as_ref().as_flattened();
         reach = sums.iter().map(|sum| sum.unsigned_abs()).fold(reach, u64::max);
@@ -83,14 +87,14 @@ fn exchange<Pr: Problem<D>, const D: usize>(state: &mut State<Pr, D>, [a, b]: [u
 
 /// Returns whether it found allowed sizes, which gaps can prevent.
 fn draw_sizes(
-    random: &mut Random,
+    rng: &mut Rng,
     rules: &[PartRule],
     allows: &dyn Fn(usize, u64) -> bool,
     mut left: u64,
     sizes: &mut [u64],
 ) -> bool {
     for (k, rule) in rules.iter().enumerate() {
-        let mut drawn = (0..SIZE_TRIES).map(|_| random.size(rule, left, rules.len() - k));
+        let mut drawn = (0..SIZE_TRIES).map(|_| draw_size(rng, rule, left, rules.len() - k));
         let Some(size) = drawn.find(|&size| allows(k, size)) else { return false };
         sizes[k] = size;
         left -= size;
@@ -99,19 +103,19 @@ fn draw_sizes(
 }
 
 /// Fills the parts in turn: first with a random share of each row, and then with the rest.
-fn deal<Pr: Problem<D>, const D: usize>(
+fn fill_parts<Pr: Problem<D>, const D: usize>(
     model: &Model<'_, Pr, D>,
-    random: &mut Random,
+    rng: &mut Rng,
     rows: &[[i64; D]],
     count: impl Fn(usize) -> u64,
     sizes: &[u64],
 ) -> State<Pr, D> {
-    let (mut state, mut part, first) = (model.empty_state(), 0, random.index(rows.len()));
-    let replay = random.clone();
+    let (mut state, mut part, first) = (model.empty_state(), 0, rng.index(rows.len()));
+    let replay = rng.clone();
     for takes_share in [true, false] {
-        *random = replay.clone();
+        *rng = replay.clone();
         for row in (first..rows.len()).chain(0..first) {
-            let share = random.up_to(count(row));
+            let share = rng.up_to(count(row));
             let mut left = if takes_share { share } else { count(row) - share };
             while left > 0 {
                 let agents = left.min(sizes[part] - state.sizes.as_ref()[part] as u64);

@@ -1,4 +1,6 @@
-//! A lattice as a triangular basis. It holds a multiple of each axis, which keeps numbers small.
+//! The Hermite form of a lattice, modulo a number: a triangular basis.
+//!
+//! The lattice holds a multiple of each axis, which keeps numbers small.
 
 use crate::base::integer::bezout;
 use alloc::vec::Vec;

@@ -1,11 +1,16 @@
 //! The entry in the planner's list.
 
+use super::super::driver::engine;
+use super::super::{check, flow, is_sparse};
+use super::Augmentation;
 use crate::base::method::Method;
 use crate::problem::Shape;
 use crate::search::Profile;
-use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
+use crate::search::engine::{Forecast, Listed, Prepared, Task};
+use alloc::boxed::Box;
 
-use super::super::{prepare, solve};
+/// A search that is unlikely to end gets this share of a turn.
+const LONG_SHOT_PROMISE: f64 = 0.0625;
 
 pub(crate) const fn applies(shape: &Shape, attributes: usize) -> bool {
     super::super::applies(shape, attributes)
@@ -25,28 +30,18 @@ impl Listed for Entry {
     };
 
     fn prepare(task: Task<'_>) -> Prepared<'_> {
-        let estimate = prepare(Self::PROFILE.method, task.input)?;
-        let promise = match task.input {
-            input if super::super::flow::estimate(input).is_ok() => 0.0,
-            input if is_long_shot(input) => LONG_SHOT_PROMISE,
+        let (input, method) = (task.input, Self::PROFILE.method);
+        check(input)?;
+        let promise = match input {
+            _ if flow::estimate(input).is_ok() => 0.0,
+            _ if is_sparse(input) => LONG_SHOT_PROMISE,
             _ => 1.0,
         };
+        let estimate = super::estimate(input);
         let forecast = Forecast { estimate, is_reliable: false, promise, opens: promise > 0.0 };
-        stateless(forecast, move |run| solve(Self::PROFILE.method, task, run))
+        match task.oracle.is_real() {
+            true => engine(task, method, forecast, Box::new(Augmentation::<f64>::new(input))),
+            false => engine(task, method, forecast, Box::new(Augmentation::<i128>::new(input))),
+        }
     }
-}
-
-/// A search that is unlikely to end gets this share of a turn.
-const LONG_SHOT_PROMISE: f64 = 0.0625;
-
-/// Whether the parts are interchangeable and their partitions too few for one to hit given sums.
-/// Augmentation then meets its bound only by luck, and its relaxation is no stronger than that.
-fn is_long_shot(input: &crate::presolve::Presolved) -> bool {
-    if !input.shape.is_convex() || !input.sizes.rules[0].only_twins_follow || input.agents > 256 {
-        return false;
-    }
-    let (n, p) = (input.agents as f64, input.parts() as f64);
-    let likely_sums = |i: usize| input.range_in_units(i) as f64 * libm::sqrt(n / p / 2.0) + 1.0;
-    let choices = n * libm::log(p) - libm::lgamma(p + 1.0);
-    (p - 1.0) * (0..input.attributes).map(|i| libm::log(likely_sums(i))).sum::<f64>() > choices
 }

@@ -1,23 +1,26 @@
-//! The lattice bound. A part's size and sums are a sum of rows (1, a), so they lie in the lattice
+//! A group relaxation, after Gomory. A part's size and sums are a sum of rows (1, a), so they lie in the lattice
 //! that those span, which often ties their residues together.
 //!
 //! With a triangular basis the coordinates can be chosen one after the other. For each, only a
-//! part's residue matters to the later ones, and given all residues the best deal is easy.
+//! part's residue matters to the later ones, and given all residues the best allocation is easy.
 
+use super::super::allocation::{Allocation, Target, allocate, ladders, level};
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::{Curves, Span};
-use super::allocate::{Dealer, Goal, ladders, level};
 use super::echelon::Echelon;
-use crate::base::error::Error;
+use crate::base::error::{Error, Limit};
 use crate::base::integer::gcd;
+use crate::base::meter::Meter;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// Every lattice is widened to hold this multiple of each axis, so that numbers stay small.
 const SMOOTH: u64 = 720_720;
+/// Products of two residues must fit `i128`.
 const LARGEST_MODULUS: u64 = 1 << 60;
+/// Beyond these, the patterns of residues are too many for the search to end in its steps.
 const MOST_RESIDUES: i128 = 256;
 const MOST_PARTS: usize = 256;
 const MOST_ATTRIBUTES: usize = 32;
@@ -35,63 +38,89 @@ struct Lattice {
 
 impl Lattice {
     /// `None` if it holds every integer point.
-    fn new(input: &Presolved, units: &[i64], modulus: i128) -> Option<Self> {
+    fn new(
+        input: &Presolved,
+        units: &[i64],
+        modulus: i128,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Self>, Limit> {
         let axes = input.attributes + 1;
         let mut echelon = Echelon::new(axes, modulus);
         // Sorted rows agree in their first attributes, so a stride finds independent ones sooner.
         let kinds = input.counts.len();
         for kind in (0..61).flat_map(|start| (start..kinds).step_by(61)) {
+            meter.spend(10 * (axes * axes) as u64)?;
             let scaled = input.row(kind).iter().zip(units).map(|(value, unit)| value / unit);
             echelon.insert([1].into_iter().chain(scaled).map(i128::from));
             if echelon.is_full() {
-                return None;
+                return Ok(None);
             }
         }
         let period = |i| echelon.period((0..axes).map(|j| i128::from(i == j)));
-        Some(Self { periods: (0..axes).map(period).collect(), basis: echelon.basis, modulus })
+        Ok(Some(Self { periods: (0..axes).map(period).collect(), basis: echelon.basis, modulus }))
     }
 }
 
-/// The best deal within the lattice, unless that says nothing new or takes too long.
-pub(super) fn goal<S: Score>(
-    solver: &mut Solver<'_, '_, S>,
-    dealer: &Dealer<S>,
-) -> Result<Option<Goal<S>>, Error> {
-    let input = solver.input;
-    if input.parts() > MOST_PARTS || input.attributes > MOST_ATTRIBUTES {
-        return Ok(None);
-    }
-    // Values that are all alike modulo something tie their sum to the size.
-    let multiple = |a: u64, b: u64| {
-        (a / gcd(a, b)).checked_mul(b).filter(|&lcm| lcm <= LARGEST_MODULUS).unwrap_or(a)
-    };
-    let spacing = |i: usize| (input.unit(i, input.row(0)[i]) / dealer.units[i] as u64).max(1);
-    let spacings = (0..input.attributes).map(spacing).fold(1, multiple);
-    for modulus in [SMOOTH, 12, 2].map(|smooth| multiple(spacings, smooth)) {
-        let Some(lattice) = Lattice::new(input, &dealer.units, modulus.into()) else { break };
-        solver.charge_terms(input.counts.len() * (input.attributes + 1).pow(2))?;
-        let mut search =
-            Search { lattice, dealer, sizes: Vec::new(), sums: Vec::new(), best: None };
-        let origin = vec![vec![0; input.attributes + 1]; input.parts()];
-        if search.is_small(input)
-            && solver.within(STEPS_PER_ATTEMPT, |solver| search.axis(solver, 0, &origin, None))?
-        {
-            return Ok(search.best);
+/// The attempts so far. One that a slice cuts short starts again, and its steps still count.
+#[derive(Default)]
+pub(super) struct LatticeBound {
+    attempt: usize,
+    spent: u64,
+}
+
+impl LatticeBound {
+    /// The best allocation within the lattice, unless that says nothing new or takes too long.
+    pub fn resume<S: Score>(
+        &mut self,
+        solver: &mut Solver<'_, '_, S>,
+        allocation: &Allocation<S>,
+    ) -> Result<Option<Target<S>>, Error> {
+        let input = solver.input;
+        if input.parts() > MOST_PARTS || input.attributes > MOST_ATTRIBUTES {
+            return Ok(None);
         }
+        // Values that are all alike modulo something tie their sum to the size.
+        let multiple = |a: u64, b: u64| {
+            (a / gcd(a, b)).checked_mul(b).filter(|&lcm| lcm <= LARGEST_MODULUS).unwrap_or(a)
+        };
+        let spacing =
+            |i: usize| (input.unit(i, input.row(0)[i]) / allocation.units[i] as u64).max(1);
+        let spacings = (0..input.attributes).map(spacing).fold(1, multiple);
+        while let Some(&smooth) = [SMOOTH, 12, 2].get(self.attempt) {
+            let modulus = multiple(spacings, smooth).into();
+            let Some(lattice) = Lattice::new(input, &allocation.units, modulus, solver.meter())?
+            else {
+                break;
+            };
+            let mut search =
+                Residues { lattice, allocation, sizes: Vec::new(), sums: Vec::new(), best: None };
+            let origin = vec![vec![0; input.attributes + 1]; input.parts()];
+            if search.is_small(input) && self.spent < STEPS_PER_ATTEMPT {
+                let started = solver.meter().spent();
+                let ended = solver
+                    .within(STEPS_PER_ATTEMPT, |solver| search.axis(solver, 0, &origin, None));
+                self.spent += solver.meter().spent() - started;
+                if ended? {
+                    return Ok(search.best);
+                }
+            }
+            (self.attempt, self.spent) = (self.attempt + 1, 0);
+        }
+        Ok(None)
     }
-    Ok(None)
 }
 
-struct Search<'a, S> {
+/// A depth-first search over the residues of each axis.
+struct Residues<'a, S> {
     lattice: Lattice,
-    dealer: &'a Dealer<S>,
+    allocation: &'a Allocation<S>,
     /// What the axes so far have chosen.
     sizes: Vec<u64>,
     sums: Vec<Vec<i64>>,
-    best: Option<Goal<S>>,
+    best: Option<Target<S>>,
 }
 
-impl<S: Score> Search<'_, S> {
+impl<S: Score> Residues<'_, S> {
     fn is_small(&self, input: &Presolved) -> bool {
         let Lattice { basis, periods, .. } = &self.lattice;
         let few_sizes =
@@ -114,7 +143,7 @@ impl<S: Score> Search<'_, S> {
             let sizes = Some(self.sizes.clone()).filter(|sizes| {
                 sizes.iter().enumerate().all(|(k, &size)| input.sizes.allows(k, size))
             });
-            self.best = so_far.map(|score| Goal { score, sums: self.sums.clone(), sizes });
+            self.best = so_far.map(|score| Target { score, sums: self.sums.clone(), sizes });
             return Ok(());
         }
         let (row, period) = (self.lattice.basis[axis].clone(), self.lattice.periods[axis]);
@@ -138,7 +167,7 @@ impl<S: Score> Search<'_, S> {
         let total = if axis == 0 {
             input.agents.into()
         } else {
-            i128::from(self.dealer.totals[axis - 1] / self.dealer.units[axis - 1])
+            i128::from(self.allocation.totals[axis - 1] / self.allocation.units[axis - 1])
         };
         let mut picked = vec![0; points.len()];
         while choices.iter().all(|choices| !choices.is_empty()) {
@@ -165,7 +194,7 @@ impl<S: Score> Search<'_, S> {
             let next = (0..picked.len()).rfind(|&k| picked[k] + 1 < choices[k].len());
             let Some(next) = next.filter(|_| !is_tight) else { break };
             picked[next] += 1;
-            // Twins that agree so far take their choices in ascending order.
+            // Identical parts that agree so far take their choices in ascending order.
             for k in next + 1..picked.len() {
                 let twin = input.sizes.rules[k].twin.filter(|&twin| points[twin] == points[k]);
                 picked[k] = twin.map_or(0, |twin| picked[twin]);
@@ -174,7 +203,7 @@ impl<S: Score> Search<'_, S> {
         Ok(())
     }
 
-    /// Deals `axis` with these residues, and returns the score so far if it can still win.
+    /// Allocates `axis` with these residues, and returns the score so far if it can still win.
     fn settle(
         &mut self,
         solver: &mut Solver<'_, '_, S>,
@@ -195,19 +224,20 @@ impl<S: Score> Search<'_, S> {
                 .map(|sizes| self.sizes = sizes.into_iter().map(|size| size as u64).collect())
                 .map(|()| None));
         };
-        let unit = i128::from(self.dealer.units[i]);
+        let unit = i128::from(self.allocation.units[i]);
         let spans: Vec<Span> = (0..residues.len()).map(|k| solver.terms.range(k, i)).collect();
         let residues: Vec<i128> = residues.iter().map(|residue| residue * unit).collect();
-        let Some((own, sums)) = self.dealer.deal(solver, i, &spans, &residues, period * unit)?
-        else {
+        let (ladders, total) =
+            (ladders(&spans, &residues, period * unit), self.allocation.totals[i]);
+        let Some((own, sums)) = allocate(solver, i, &ladders, period * unit, total)? else {
             return Ok(None);
         };
         self.sums.truncate(i);
         self.sums.push(sums);
         let score = so_far.map_or(own, |so_far| solver.combine(so_far, own));
-        let floor = self.dealer.floors[i + 1..]
+        let bound = self.allocation.lower_bounds[i + 1..]
             .iter()
-            .fold(score, |floor, &later| solver.combine(floor, later));
-        Ok(self.best.as_ref().is_none_or(|best| floor < best.score).then_some(Some(score)))
+            .fold(score, |bound, &later| solver.combine(bound, later));
+        Ok(self.best.as_ref().is_none_or(|best| bound < best.score).then_some(Some(score)))
     }
 }

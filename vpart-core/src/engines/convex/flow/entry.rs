@@ -1,11 +1,12 @@
 //! The entry in the planner's list.
 
+use super::super::driver::engine;
+use super::FlowSearch;
 use crate::base::method::Method;
 use crate::problem::Shape;
 use crate::search::Profile;
-use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
-
-use super::super::{prepare, solve};
+use crate::search::engine::{Forecast, Listed, Prepared, Task};
+use alloc::boxed::Box;
 
 pub(crate) const fn applies(shape: &Shape, attributes: usize) -> bool {
     super::super::applies(shape, attributes) && shape.counts_types
@@ -25,8 +26,12 @@ impl Listed for Entry {
     };
 
     fn prepare(task: Task<'_>) -> Prepared<'_> {
-        let estimate = prepare(Self::PROFILE.method, task.input)?;
+        super::super::check(task.input)?;
+        let (estimate, method) = (super::estimate(task.input)?, Self::PROFILE.method);
         let forecast = Forecast { estimate, is_reliable: false, promise: 1.0, opens: true };
-        stateless(forecast, move |run| solve(Self::PROFILE.method, task, run))
+        match task.oracle.is_real() {
+            true => engine(task, method, forecast, Box::<FlowSearch<f64>>::default()),
+            false => engine(task, method, forecast, Box::<FlowSearch<i128>>::default()),
+        }
     }
 }

@@ -1,150 +1,177 @@
-//! Branch and bound over the exact covers of the agents by listed subsets.
+//! Depth-first branch and bound over the exact covers of the agents by listed subsets.
+//!
+//! The workers share the root and split its options. Each keeps its stack between turns, and ends a
+//! turn at a cover, which is offered before any goes on.
 
 use super::super::score::Score;
 use super::super::solver::Solver;
-use super::super::subset_sums::{MOST_VALUES, Subset};
-use super::Floors;
-use crate::base::error::Error;
-use crate::model::Share;
+use super::super::subset_sums::Subset;
+use super::super::terms::Terms;
+use super::agents::Agents;
+use super::even_split::EvenSplit;
+use super::matrix::Matrix;
+use super::node::{Context, Node, Remainder};
+use super::workers::{WORKERS, take_turns};
+use crate::base::error::{Error, Limit};
+use crate::base::meter::Meter;
 use alloc::vec::Vec;
 
-/// Offers the partition whose first parts are `chosen`, and whose next part has the other agents.
-pub(super) fn offer<S: Score>(
-    solver: &mut Solver<'_, '_, S>,
-    kinds: &[usize],
-    chosen: &[u128],
-) -> Result<(), Error> {
-    let part_of = |agent: usize| {
-        chosen.iter().position(|members| members >> agent & 1 == 1).unwrap_or(chosen.len())
-    };
-    let share = |(agent, &kind)| Share { kind, part: part_of(agent), agents: 1 };
-    solver.offer(&kinds.iter().enumerate().map(share).collect::<Vec<_>>())
-}
+/// With fewer subsets than this a search is too short to share.
+const SHARED_FROM: usize = 1 << 14;
 
-struct Cover<'a, S> {
-    floors: &'a Floors<'a, S>,
-    kinds: &'a [usize],
-    /// The agents of each kind that has several.
+const STEPS_PER_OPTION: u64 = 50;
+
+pub(super) struct Cover<S> {
+    root: Node<S>,
     equals: Vec<u128>,
     /// Covers that score this or more are left to a wider window.
     beyond: Option<S>,
-    chosen: Vec<u128>,
+    workers: Vec<Worker<S>>,
+    /// The most subsets that one worker's stack may hold.
+    room: usize,
 }
 
-/// Offers the best cover that scores less than `beyond`.
-pub(super) fn search<S: Score>(
-    solver: &mut Solver<'_, '_, S>,
-    floors: &Floors<'_, S>,
-    kinds: &[usize],
-    subsets: Vec<Subset>,
-    beyond: Option<S>,
-) -> Result<(), Error> {
-    let of_kind = |kind: usize| {
-        (0..kinds.len()).filter(|&agent| kinds[agent] == kind).map(|agent| 1 << agent).sum()
-    };
-    let equals = (0..solver.input.counts.len())
-        .map(of_kind)
-        .filter(|agents: &u128| agents.count_ones() > 1)
-        .collect();
-    let everyone =
-        Subset { members: u128::MAX >> (MOST_VALUES - kinds.len()), sum: solver.input.total(0) };
-    Cover { floors, kinds, equals, beyond, chosen: Vec::new() }
-        .extend(solver, subsets, everyone, None)
+#[derive(Default)]
+struct Worker<S> {
+    /// The nodes below the root. Those from `path.len() - 1` on are spare buffers.
+    nodes: Vec<Node<S>>,
+    /// For the root and each open node, the option that is being searched or is next.
+    path: Vec<usize>,
+    alive: Vec<u64>,
+    /// The first parts of a cover.
+    found: Option<Vec<u128>>,
+    fault: Option<Error>,
 }
 
-impl<S: Score> Cover<'_, S> {
-    /// Deals `left` to the remaining parts, from `subsets` of it, on top of the score `so_far`.
-    fn extend(
-        &mut self,
+impl<S: Score> Cover<S> {
+    /// `held` is the memory of the list that `subsets` is a part of.
+    pub fn new(
         solver: &mut Solver<'_, '_, S>,
-        mut subsets: Vec<Subset>,
-        left: Subset,
-        so_far: Option<S>,
-    ) -> Result<(), Error> {
-        let (floors, beyond) = (self.floors, self.beyond);
-        let parts = solver.input.parts() - self.chosen.len();
-        if parts == 1 || left.members == 0 {
-            return offer(solver, self.kinds, &self.chosen);
-        } else if subsets.is_empty() {
-            return Ok(());
+        agents: &Agents,
+        (subsets, held): (&[Subset], usize),
+        beyond: Option<S>,
+    ) -> Result<Self, Limit> {
+        let (input, limits) = (solver.input, *solver.meter().limits());
+        let bytes = held as f64 + (subsets.len() * Matrix::BYTES_PER_SUBSET / 2) as f64;
+        limits.admit(bytes)?;
+        let (mut equals, mut first, mut root) = (Vec::new(), 0, Node::default());
+        for run in agents.kinds.chunk_by(|a, b| a == b) {
+            equals.extend((run.len() > 1).then(|| u128::MAX >> (128 - run.len()) << first));
+            first += run.len();
         }
-        let accepts = |solver: &Solver<'_, '_, S>, floor: S| {
-            let floor = floors.combine(so_far, floor);
-            beyond.is_none_or(|beyond| floor < beyond)
-                && !solver.prunes(floor)
-                && !solver.is_proven()
-        };
-        // Finding the window takes some hundred terms, and pays only on a longer list.
-        if subsets.len() > 64 {
-            solver.charge_terms(300)?;
-            let Some((low, high)) = floors.window(left.sum, parts, |floor| accepts(solver, floor))
-            else {
-                return Ok(());
-            };
-            subsets.retain(|subset| (low..=high).contains(&subset.sum));
-        }
-        let Some(agent) = self.scarcest(solver, &subsets, left.members)? else { return Ok(()) };
-        let (mut options, others): (Vec<_>, Vec<_>) =
-            subsets.into_iter().partition(|subset| subset.members >> agent & 1 == 1);
-        options.retain(|subset| self.is_canonical(subset.members, left.members));
-        // Subsets of few agents first: they leave the small values, which fit in more ways.
-        options.sort_by_key(|subset| subset.members.count_ones());
-        for option in options {
-            solver.charge_terms(4)?;
-            let floor = floors.with_one(option.sum / floors.unit, left.sum, parts);
-            let Some(own) = floors
-                .even(option.sum, 1)
-                .filter(|_| floor.is_some_and(|floor| accepts(solver, floor)))
-            else {
-                continue;
-            };
-            let mut disjoint = Vec::new();
-            for run in others.chunks(4096).filter(|_| parts > 2) {
-                solver.meter().spend(run.len() as u64)?;
-                disjoint.extend(run.iter().filter(|subset| subset.members & option.members == 0));
+        limits.reserve(&mut root.matrix.subsets, subsets.len())?;
+        for &subset in subsets {
+            solver.meter().spend(if input.shape.has_require { 20 } else { 10 })?;
+            let (sum, size) = (subset.sum * agents.unit, subset.members.count_ones().into());
+            if !input.shape.has_require
+                || !matches!(solver.oracle.allows(0, &[sum], size), Ok(false))
+            {
+                root.matrix.subsets.push(subset);
             }
-            self.chosen.push(option.members);
-            let rest =
-                Subset { members: left.members & !option.members, sum: left.sum - option.sum };
-            self.extend(solver, disjoint, rest, Some(floors.combine(so_far, own)))?;
-            self.chosen.pop();
+        }
+        let everyone = Subset { members: agents.everyone(), sum: agents.total };
+        root.left = Remainder { agents: everyone, parts: input.parts(), score: None };
+        let split = EvenSplit::new(solver.terms, agents.unit, input.shape.is_sum());
+        let context = Context {
+            agents,
+            equals: &equals,
+            sizes: input.sizes.set(0),
+            split,
+            accepts: &|_| true,
+        };
+        root.branch(&context, solver.meter())?;
+        let count = if subsets.len() >= SHARED_FROM { WORKERS } else { 1 };
+        let worker = |first| Worker { path: [first].into(), ..Worker::default() };
+        let room = (limits.memory as f64 - bytes) / (count * Matrix::BYTES_PER_SUBSET) as f64;
+        Ok(Self {
+            root,
+            equals,
+            beyond,
+            workers: (0..count).map(worker).collect(),
+            room: room as usize,
+        })
+    }
+
+    /// Offers the best cover that scores less than `beyond`.
+    pub fn resume(&mut self, solver: &mut Solver<'_, '_, S>, agents: &Agents) -> Result<(), Error> {
+        let (input, curve, stride) = (solver.input, *solver.terms.curve(0, 0), self.workers.len());
+        let Self { root, equals, beyond, workers, room } = self;
+        while !solver.is_proven() && workers.iter().any(|worker| !worker.path.is_empty()) {
+            let cutoff = solver.cutoff();
+            let accepts = |bound: S| {
+                beyond.is_none_or(|beyond| bound < beyond)
+                    && cutoff.is_none_or(|most| bound <= most)
+            };
+            let oracle = solver.oracle;
+            let ended =
+                take_turns(oracle, workers, solver.meter(), &|oracle, worker, steps, meter| {
+                    let terms = Terms::first_only(input, oracle, curve);
+                    let split = EvenSplit::new(&terms, agents.unit, input.shape.is_sum());
+                    let context = Context {
+                        agents,
+                        equals,
+                        sizes: input.sizes.set(0),
+                        split,
+                        accepts: &accepts,
+                    };
+                    let ended = worker.resume((root, stride), &context, (steps, *room), meter);
+                    worker.fault = terms.soundness().err();
+                    Ok(ended?)
+                });
+            for worker in &mut *workers {
+                worker.fault.take().into_iter().for_each(|fault| solver.terms.note_fault(fault));
+                worker.found.take().map_or(Ok(()), |chosen| agents.offer(solver, &chosen))?;
+            }
+            ended?;
         }
         Ok(())
     }
-
-    /// The agent in the fewest subsets, or rather the first one equal to it; none if it is in none.
-    fn scarcest(
-        &self,
-        solver: &mut Solver<'_, '_, S>,
-        subsets: &[Subset],
-        left: u128,
-    ) -> Result<Option<usize>, Error> {
-        let mut covers = [0_usize; MOST_VALUES];
-        for subset in subsets {
-            solver.meter().spend(4 + 2 * u64::from(subset.members.count_ones()))?;
-            agents(subset.members).for_each(|agent| covers[agent] += 1);
-        }
-        solver.meter().spend(150)?;
-        let scarcest =
-            agents(left).min_by_key(|&agent| covers[agent]).filter(|&agent| covers[agent] > 0);
-        Ok(scarcest.and_then(|scarcest| {
-            agents(left).find(|&agent| self.kinds[agent] == self.kinds[scarcest])
-        }))
-    }
-
-    /// Whether, among equal agents, `members` holds the first that are left.
-    fn is_canonical(&self, members: u128, left: u128) -> bool {
-        self.equals.iter().all(|equals| {
-            let skipped = equals & left & !members;
-            skipped == 0 || (equals & members) >> skipped.trailing_zeros() == 0
-        })
-    }
 }
 
-fn agents(mut members: u128) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let agent = (members != 0).then(|| members.trailing_zeros() as usize);
-        members &= members.wrapping_sub(1);
-        agent
-    })
+impl<S: Score> Worker<S> {
+    /// Searches every `stride`th option of the root, for about `steps` or up to the next cover.
+    fn resume(
+        &mut self,
+        (root, stride): (&Node<S>, usize),
+        context: &Context<'_, S>,
+        (steps, room): (u64, usize),
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Limit> {
+        let end = meter.spent().saturating_add(steps);
+        while let Some(&next) = self.path.last() {
+            meter.spend(STEPS_PER_OPTION)?;
+            let depth = self.path.len() - 1;
+            if self.nodes.len() == depth {
+                self.nodes.push(Node::default());
+            }
+            let (open, spare) = self.nodes.split_at_mut(depth);
+            let node = open.last().unwrap_or(root);
+            let option = |node: &Node<S>, at: usize| node.matrix.subsets[node.options[at] as usize];
+            if next >= node.options.len() {
+                self.path.pop();
+            } else if let Some(left) = node.left.after(option(node, next), context) {
+                if left.parts == 1 || left.agents.members == 0 {
+                    let steps = [root].into_iter().chain(&*open).zip(&self.path);
+                    self.found = Some(steps.map(|(node, &at)| option(node, at).members).collect());
+                } else {
+                    // Half of the room for the first level, a sixth for the second, and so on.
+                    let scratch = (&mut self.alive, room / ((depth + 1) * (depth + 2)));
+                    spare[0].descend((node, left), context, scratch, meter)?;
+                    if !spare[0].options.is_empty() {
+                        self.path.push(0);
+                        continue;
+                    }
+                }
+            }
+            let is_at_root = self.path.len() == 1;
+            self.path
+                .last_mut()
+                .into_iter()
+                .for_each(|at| *at += if is_at_root { stride } else { 1 });
+            if self.found.is_some() || meter.spent() >= end {
+                break;
+            }
+        }
+        Ok(())
+    }
 }

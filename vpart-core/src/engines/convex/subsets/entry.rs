@@ -1,11 +1,13 @@
 //! The entry in the planner's list.
 
+use super::super::driver::engine;
+use super::super::{check, has_identical_parts};
+use super::{Agents, MOST_AGENTS, SubsetSearch};
 use crate::base::method::Method;
 use crate::problem::Shape;
 use crate::search::Profile;
-use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
-
-use super::super::{prepare, solve};
+use crate::search::engine::{Listed, Prepared, Task};
+use alloc::boxed::Box;
 
 pub(crate) const fn applies(shape: &Shape, attributes: usize) -> bool {
     super::super::applies(shape, attributes)
@@ -28,8 +30,18 @@ impl Listed for Entry {
     };
 
     fn prepare(task: Task<'_>) -> Prepared<'_> {
-        let estimate = prepare(Self::PROFILE.method, task.input)?;
-        let forecast = Forecast { estimate, is_reliable: true, promise: 1.0, opens: false };
-        stateless(forecast, move |run| solve(Self::PROFILE.method, task, run))
+        let (input, method) = (task.input, Self::PROFILE.method);
+        check(input)?;
+        if input.attributes != 1 || !has_identical_parts(input) {
+            return Err("one attribute and interchangeable parts");
+        } else if input.agents > MOST_AGENTS as u64 {
+            return Err("at most 128 agents");
+        }
+        let agents = Agents::new(input).ok_or("values whose magnitudes add up to an `i64`")?;
+        let forecast = super::forecast(input, &agents);
+        match task.oracle.is_real() {
+            true => engine(task, method, forecast, Box::new(SubsetSearch::<f64>::new(agents))),
+            false => engine(task, method, forecast, Box::new(SubsetSearch::<i128>::new(agents))),
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The dense inverse of the working basis.
+//! The explicit inverse of the working basis, dense, and updated by Gauss–Jordan pivots.
 
 use alloc::vec;
 use alloc::vec::Vec;

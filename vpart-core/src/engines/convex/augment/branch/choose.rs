@@ -1,26 +1,25 @@
-//! What to branch on.
+//! Variable selection by pseudocosts. Every choice leaves both sides smaller than the node.
 
 use super::super::super::score::Score;
-use super::super::super::solver::Solver;
-use super::{Experience, Search};
+use super::tree::Tree;
+use crate::base::pseudocosts::Pseudocosts;
+use crate::presolve::Presolved;
 
 /// A value this near to a whole number is one.
 const INTEGRALITY: f64 = 1e-6;
 
+/// A wary tree branches first on a variable with fewer values than this. More pins more sums down
+/// for the test of residues, in a larger tree.
 const FEW_VALUES: u64 = 16;
 
-impl<S: Score> Search<'_, S> {
+impl<S: Score> Tree<S> {
     /// A variable, the last value of one side and the first of the other; none if all are fixed.
     pub fn choose(
         &self,
-        solver: &Solver<'_, '_, S>,
-        experience: &Experience,
+        input: &Presolved,
+        pseudocosts: &Pseudocosts,
     ) -> Option<(usize, i64, i64)> {
-        let (input, domain, values) = (solver.input, &self.domain, &self.simplex.values);
-        let known = experience
-            .iter()
-            .flatten()
-            .fold((1e-9, 1e-9), |sum, seen| (sum.0 + seen.0, sum.1 + seen.1));
+        let (domain, values) = (&self.domain, &self.simplex.values);
         let mut best = None;
         for (variable, (&value, &(low, high))) in values.iter().zip(&domain.spans).enumerate() {
             let Some((below, above)) = domain.neighbours(input, variable, value + INTEGRALITY)
@@ -30,13 +29,8 @@ impl<S: Score> Search<'_, S> {
             if value - (below as f64) < INTEGRALITY || below < low || above > high {
                 continue;
             }
-            let rise = |side: usize, distance: f64| {
-                let (total, observations) = experience[variable][side];
-                let per_unit =
-                    (total + known.0 / known.1 * domain.weight(variable)) / (observations + 1.0);
-                (per_unit * distance).max(1e-9 * known.0 / known.1)
-            };
-            let merit = rise(0, value - below as f64) * rise(1, above as f64 - value);
+            let distances = [value - below as f64, above as f64 - value];
+            let merit = pseudocosts.merit(variable, distances, domain.weight(variable));
             if best.is_none_or(|(most, _)| merit > most) {
                 best = Some((merit, (variable, below, above)));
             }

@@ -1,4 +1,4 @@
-//! The range of each variable at a node.
+//! The bounds of each variable at a node, with a trail for backtracking.
 //!
 //! The counts come first, kind after kind. Then each part has a *row* per attribute and one for its
 //! size, and each row has a variable that equals its sum.
@@ -41,7 +41,7 @@ impl Domain {
                 (0..d).map(|i| curves.range(k, i)).chain([(rule.least as i64, rule.most as i64)]),
             );
         }
-        // Twins may be numbered in the order in which lone agents first enter them.
+        // Identical parts may be numbered in the order in which lone agents first enter them.
         for class in input.sizes.classes() {
             let lone = (0..input.counts.len()).rev().filter(|&kind| input.counts[kind] == 1);
             for (rank, kind) in lone.take(class.len()).enumerate() {

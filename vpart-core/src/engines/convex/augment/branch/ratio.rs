@@ -1,4 +1,4 @@
-//! The long-step ratio test. As the prices move, variables cross to their other bound one after
+//! The long-step ratio test. As the duals move, variables cross to their other bound one after
 //! another, each using up some of the infeasibility. The one that uses up the last enters the basis.
 
 use super::domain::Domain;
@@ -8,12 +8,15 @@ use crate::base::meter::Meter;
 use alloc::collections::BinaryHeap;
 use core::cmp::Reverse;
 
+/// What is left of an infeasibility that only rounding keeps from zero.
+const USED_UP: f64 = 1e-10;
+
 /// The next crossing of a kind or, after those, of a row: its distance as bits, which order as the
 /// floats do since none is negative, then its owner, then its part or line.
 type Crossing = Reverse<(u64, usize, usize)>;
 
 impl Simplex {
-    /// The column that replaces `left`, or none if the prices can move for ever.
+    /// The column that replaces `left`, or none if the duals can move for ever.
     pub(super) fn ratio_test(
         &mut self,
         domain: &Domain,
@@ -32,11 +35,12 @@ impl Simplex {
         while let Some(Reverse((_, owner, index))) = crossings.pop() {
             meter.spend(40 + 2 * domain.rows() as u64)?;
             if let Some(row) = owner.checked_sub(kinds) {
-                let corner =
-                    |index| self.outlines[row].corner(index, domain.spans[domain.first_row + row]);
+                let corner = |index| {
+                    self.underestimators[row].corner(index, domain.spans[domain.first_row + row])
+                };
                 infeasibility -=
                     (corner(index + 1) - corner(index)) / self.scales[row] * direction[row].abs();
-                if infeasibility < 1e-10 {
+                if infeasibility < USED_UP {
                     return Ok(Some(Column::Row { row, line: index }));
                 }
                 self.corners[row] = index + usize::from(direction[row] > 0.0);
@@ -56,7 +60,7 @@ impl Simplex {
                 let takes_over = is_alone && key_room.abs() < change.abs();
                 change = if takes_over { key_room } else { change };
                 infeasibility -= (change * rate).abs();
-                if infeasibility < 1e-10 {
+                if infeasibility < USED_UP {
                     return Ok(Some(Column::Count { kind, part }));
                 }
                 self.values[own.0] += change;
@@ -72,7 +76,7 @@ impl Simplex {
 
     fn next_of_kind(&self, domain: &Domain, direction: &[f64], kind: usize) -> Option<Crossing> {
         let (first, key) = (kind * domain.parts, self.keys[kind]);
-        let price = |k| self.weigh(domain, &self.prices, kind, k) + self.noise[first + k];
+        let price = |k| self.weigh(domain, &self.duals, kind, k) + self.noise[first + k];
         let movable = |&(k, span): &(usize, &(i64, i64))| {
             span.0 < span.1 && k != key && !self.is_basic[first + k]
         };
@@ -96,8 +100,8 @@ impl Simplex {
             return None;
         }
         let line = self.corners[row].checked_sub(usize::from(direction[row] < 0.0))?;
-        let slope = self.outlines[row].lines.get(line)?.slope * self.scales[row];
-        Some(at((slope - self.prices[row]) / direction[row], self.keys.len() + row, line))
+        let slope = self.underestimators[row].lines.get(line)?.slope * self.scales[row];
+        Some(at((slope - self.duals[row]) / direction[row], self.keys.len() + row, line))
     }
 }
 

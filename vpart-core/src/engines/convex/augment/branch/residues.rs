@@ -1,4 +1,5 @@
-//! Whether the sums and sizes that a node has fixed can be met in whole numbers at all.
+//! A lattice membership test: whether the sums and sizes that a node has fixed can be met in whole
+//! numbers at all.
 //!
 //! With large counts the relaxation can have a wide optimal face without a whole point. Branching
 //! would walk along it one agent at a time, where this test rules it out at once.

@@ -1,18 +1,17 @@
-//! A partition near the relaxation's solution.
+//! The rounding heuristic: a partition in the node's domain, near the relaxation's solution.
 
 use super::super::super::score::Score;
-use super::super::super::solver::Solver;
-use super::Search;
-use crate::base::error::Error;
+use super::tree::Tree;
 use crate::model::Share;
+use crate::presolve::Presolved;
 use alloc::vec::Vec;
 
-impl<S: Score> Search<'_, S> {
+impl<S: Score> Tree<S> {
     /// Rounds the relaxation's counts within the domain. Where the domain is one point, this is it.
-    pub fn offer_rounded(&self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
-        let (parts, mut shares) = (solver.input.parts(), Vec::new());
+    pub fn rounded(&self, input: &Presolved) -> Option<Vec<Share>> {
+        let (parts, mut shares) = (input.parts(), Vec::new());
         let mut held = Vec::new();
-        for (kind, &count) in solver.input.counts.iter().enumerate() {
+        for (kind, &count) in input.counts.iter().enumerate() {
             let (spans, values) = (
                 &self.domain.spans[kind * parts..][..parts],
                 &self.simplex.values[kind * parts..][..parts],
@@ -32,12 +31,9 @@ impl<S: Score> Search<'_, S> {
                         - held[k]
                 };
                 let claim = |k: usize| (values[k] - held[k] as f64) * left.signum() as f64;
-                let Some(k) = (0..parts)
+                let k = (0..parts)
                     .filter(|&k| room(k) != 0)
-                    .max_by(|&a, &b| claim(a).total_cmp(&claim(b)))
-                else {
-                    return Ok(());
-                };
+                    .max_by(|&a, &b| claim(a).total_cmp(&claim(b)))?;
                 let taken = room(k);
                 (held[k], left) = (held[k] + taken, left - i128::from(taken));
             }
@@ -48,6 +44,6 @@ impl<S: Score> Search<'_, S> {
                 agents: agents as u64,
             }));
         }
-        solver.offer(&shares)
+        Some(shares)
     }
 }

@@ -1,7 +1,7 @@
-//! The continuous relaxation, by a dual simplex method whose basis has one place per row.
+//! The dual simplex method with generalized upper bounds, whose basis has one place per row.
 //!
 //! Each kind's own equation is implicit: one *key* part takes what the others leave. Each term is
-//! its [`Outline`], refined where the solution lands. Every variable is bounded, so any basis is
+//! its [`Underestimator`], refined where the solution lands. Every variable is bounded, so any basis is
 //! dual feasible once the others sit at the right bounds, and a node starts from the last basis.
 //! Rows are divided by their attribute's scale.
 
@@ -9,16 +9,18 @@ use super::super::super::score::Score;
 use super::super::super::terms::Curves;
 use super::basis::{Inverse, dot};
 use super::domain::{Domain, fill_cheapest};
-use super::outline::Outline;
+use super::underestimator::Underestimator;
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
 
+/// A scaled value may be this far out of its range. Less chases rounding, and more weakens the duals.
 const FEASIBILITY: f64 = 1e-8;
+/// Smaller pivots would be allowed more steps, and would ruin the inverse.
 pub(super) const LEAST_PIVOT: f64 = 1e-8;
-/// Ties among prices are the rule, and would make the method cycle.
+/// Ties among reduced costs are the rule, and would make the method cycle.
 const PERTURBATION: f64 = 1e-9;
 /// After this many pivots the basis starts afresh, before rounding errors add up.
 const PIVOTS_PER_BASIS: usize = 4000;
@@ -27,14 +29,14 @@ const PIVOTS_PER_BASIS: usize = 4000;
 pub(super) enum Column {
     /// Agents that go from their kind's key to `part`.
     Count { kind: usize, part: usize },
-    /// A row's variable, along one line of its outline.
+    /// A row's variable, along one line of its underestimator.
     Row { row: usize, line: usize },
 }
 
 pub(super) enum Relaxation {
     /// As near to the optimum as it got.
     Solved,
-    /// Prices that seem to show that there is no solution.
+    /// Duals that seem to show that there is no solution.
     Ray(Vec<f64>),
 }
 
@@ -44,13 +46,13 @@ pub(super) struct Simplex {
     counts: Vec<u64>,
     pub scales: Vec<f64>,
     pub noise: Vec<f64>,
-    pub outlines: Vec<Outline>,
+    pub underestimators: Vec<Underestimator>,
     pub basis: Vec<Column>,
     inverse: Inverse,
     pub keys: Vec<usize>,
     /// The corner at which each row's variable sits, unless it is basic.
     pub corners: Vec<usize>,
-    pub prices: Vec<f64>,
+    pub duals: Vec<f64>,
     /// Indexed as the domain is, and not scaled.
     pub values: Vec<f64>,
     pub is_basic: Vec<bool>,
@@ -69,22 +71,27 @@ impl Simplex {
         meter.spend((domain.spans.len() * 10 + domain.rows() * (200 + domain.rows())) as u64)?;
         let averages: Vec<i64> =
             (0..width - 1).map(|i| input.total(i) / domain.parts as i64).collect();
-        let outline = |row: usize| match (row / width, row % width) {
-            (_, i) if i + 1 == width => Outline::flat(),
-            (k, i) => Outline::new(curves.range(k, i), averages[i], |sum| curves.score(k, i, sum)),
+        let underestimator = |row: usize| match (row / width, row % width) {
+            (_, i) if i + 1 == width => Underestimator::flat(),
+            (k, i) => {
+                Underestimator::new(curves.range(k, i), averages[i], |sum| curves.score(k, i, sum))
+            }
         };
-        let outlines: Vec<_> = (0..domain.rows()).map(outline).collect();
+        let underestimators: Vec<_> = (0..domain.rows()).map(underestimator).collect();
         let scales: Vec<f64> = (0..domain.rows()).map(|row| domain.scales[row % width]).collect();
         // The noise is small against the least rise in slope that one agent can cause.
-        let bend = |(outline, scale): (&Outline, &f64)| {
-            let (first, last) = (outline.lines[0], outline.lines[outline.lines.len() - 1]);
+        let bend = |(underestimator, scale): (&Underestimator, &f64)| {
+            let (first, last) =
+                (underestimator.lines[0], underestimator.lines[underestimator.lines.len() - 1]);
             ((last.slope - first.slope) * (scale / (last.at as f64 - first.at as f64)).min(1.0))
                 .max(0.0)
                 * scale
         };
-        let steepness = |(outline, scale): (&Outline, &f64)| outline.lines[0].slope.abs() * scale;
-        let bend = outlines.iter().zip(&scales).map(bend).fold(0.0, f64::max);
-        let steepness = outlines.iter().zip(&scales).map(steepness).fold(1e-30, f64::max);
+        let steepness = |(underestimator, scale): (&Underestimator, &f64)| {
+            underestimator.lines[0].slope.abs() * scale
+        };
+        let bend = underestimators.iter().zip(&scales).map(bend).fold(0.0, f64::max);
+        let steepness = underestimators.iter().zip(&scales).map(steepness).fold(1e-30, f64::max);
         let amplitude = PERTURBATION * if bend > 0.0 { 100.0 * bend } else { steepness };
         let mut rng = meter.rng();
         let point = |kind| {
@@ -103,12 +110,12 @@ impl Simplex {
             inverse: Inverse::of_slacks(1),
             keys: vec![0; kinds],
             corners: vec![0; domain.rows()],
-            prices: Vec::new(),
+            duals: Vec::new(),
             values: vec![0.0; domain.spans.len()],
             is_basic: vec![false; domain.spans.len()],
             basics_of_kind: vec![0; kinds],
             pivots: 0,
-            outlines,
+            underestimators,
             scales,
         };
         simplex.reset(domain);
@@ -116,7 +123,7 @@ impl Simplex {
     }
 
     pub fn reset(&mut self, domain: &Domain) {
-        let line = |row: usize| self.outlines[row].lines.len() / 2;
+        let line = |row: usize| self.underestimators[row].lines.len() / 2;
         self.basis = (0..domain.rows()).map(|row| Column::Row { row, line: line(row) }).collect();
         (self.inverse, self.pivots) = (Inverse::of_slacks(domain.rows()), 0);
         self.is_basic
@@ -141,10 +148,11 @@ impl Simplex {
         if self.pivots > PIVOTS_PER_BASIS {
             self.reset(domain);
         }
-        self.prices = self.prices_with(1.0);
+        self.duals = self.duals_with(1.0);
         (0..self.counts.len()).for_each(|kind| self.seat(domain, kind));
         for row in 0..domain.rows() {
-            self.corners[row] = self.outlines[row].corner_for(self.prices[row] / self.scales[row]);
+            self.corners[row] =
+                self.underestimators[row].corner_for(self.duals[row] / self.scales[row]);
         }
         for _ in 0..200 + 100 * domain.rows() + self.counts.len() {
             meter.spend(2 * self.steps_per_pass())?;
@@ -158,9 +166,10 @@ impl Simplex {
             let direction: Vec<f64> =
                 self.inverse.row(place).iter().map(|entry| -excess.signum() * entry).collect();
             let left = self.leave(domain, place, excess > 0.0);
-            let Some(entering) = self.ratio_test(domain, &direction, excess.abs(), left, meter)?
-            else {
+            let tested = self.ratio_test(domain, &direction, excess.abs(), left, meter);
+            let Ok(Some(entering)) = tested else {
                 self.enter(domain, place, left);
+                tested?;
                 return Ok(Relaxation::Ray(self.unscaled(direction)));
             };
             let coefficients = self.inverse.solve(&self.column(domain, entering));
@@ -169,7 +178,7 @@ impl Simplex {
             }
             self.inverse.replace(place, &coefficients);
             self.enter(domain, place, entering);
-            (self.prices, self.pivots) = (self.prices_with(1.0), self.pivots + 1);
+            (self.duals, self.pivots) = (self.duals_with(1.0), self.pivots + 1);
             if let Column::Count { kind, .. } = left
                 && self.basics_of_kind[kind] == 0
             {
@@ -180,23 +189,23 @@ impl Simplex {
         Ok(Relaxation::Solved)
     }
 
-    /// The prices of the basis without the noise, per unit of each row.
-    pub fn true_prices(&self) -> Vec<f64> {
-        self.unscaled(self.prices_with(0.0))
+    /// The duals of the basis without the noise, per unit of each row.
+    pub fn true_duals(&self) -> Vec<f64> {
+        self.unscaled(self.duals_with(0.0))
     }
 
-    fn unscaled(&self, mut prices: Vec<f64>) -> Vec<f64> {
-        prices.iter_mut().zip(&self.scales).for_each(|(price, scale)| *price /= scale);
-        prices
+    fn unscaled(&self, mut duals: Vec<f64>) -> Vec<f64> {
+        duals.iter_mut().zip(&self.scales).for_each(|(price, scale)| *price /= scale);
+        duals
     }
 
-    fn prices_with(&self, noise: f64) -> Vec<f64> {
-        let (mut prices, parts) =
+    fn duals_with(&self, noise: f64) -> Vec<f64> {
+        let (mut duals, parts) =
             (vec![0.0; self.basis.len()], self.noise.len() / self.counts.len());
         for (place, &column) in self.basis.iter().enumerate() {
             let cost = match column {
                 Column::Row { row, line } => {
-                    self.outlines[row].lines[line].slope * self.scales[row]
+                    self.underestimators[row].lines[line].slope * self.scales[row]
                 }
                 Column::Count { kind, part } => {
                     noise
@@ -204,12 +213,12 @@ impl Simplex {
                             - self.noise[kind * parts + self.keys[kind]])
                 }
             };
-            prices
+            duals
                 .iter_mut()
                 .zip(self.inverse.row(place))
                 .for_each(|(price, entry)| *price -= cost * entry);
         }
-        prices
+        duals
     }
 
     /// What one agent of `kind` comes to in `part`, at these values per row.
@@ -221,16 +230,16 @@ impl Simplex {
         )
     }
 
-    /// Puts the kind's counts that are not basic at the bounds that their prices ask for.
+    /// Puts the kind's counts that are not basic at the bounds that their reduced costs ask for.
     fn seat(&mut self, domain: &Domain, kind: usize) {
         let (first, spans) = (kind * domain.parts, domain.of_kind(kind));
-        let price = |k| self.weigh(domain, &self.prices, kind, k) + self.noise[first + k];
-        let prices: smallvec::SmallVec<[f64; 16]> = (0..domain.parts).map(price).collect();
+        let price = |k| self.weigh(domain, &self.duals, kind, k) + self.noise[first + k];
+        let costs: smallvec::SmallVec<[f64; 16]> = (0..domain.parts).map(price).collect();
         let mut held: smallvec::SmallVec<[i64; 16]> = spans.iter().map(|span| span.0).collect();
         if self.basics_of_kind[kind] == 0 {
-            self.keys[kind] = fill_cheapest(self.counts[kind], spans, &prices, &mut held);
+            self.keys[kind] = fill_cheapest(self.counts[kind], spans, &costs, &mut held);
         } else {
-            let cheaper = (0..domain.parts).filter(|&k| prices[k] < prices[self.keys[kind]]);
+            let cheaper = (0..domain.parts).filter(|&k| costs[k] < costs[self.keys[kind]]);
             cheaper.for_each(|k| held[k] = spans[k].1);
         }
         self.values[first..][..domain.parts]
@@ -275,7 +284,7 @@ impl Simplex {
         for row in (0..domain.rows()).filter(|row| !self.is_basic[domain.first_row + row]) {
             let variable = domain.first_row + row;
             self.values[variable] =
-                self.outlines[row].corner(self.corners[row], domain.spans[variable]);
+                self.underestimators[row].corner(self.corners[row], domain.spans[variable]);
             residual[row] += self.values[variable] / self.scales[row];
         }
         for (&column, value) in self.basis.iter().zip(self.inverse.solve(&residual)) {
@@ -311,7 +320,8 @@ impl Simplex {
             match column {
                 Column::Row { row, line } => {
                     let corner = |index| {
-                        self.outlines[row].corner(index, domain.spans[domain.first_row + row])
+                        self.underestimators[row]
+                            .corner(index, domain.spans[domain.first_row + row])
                     };
                     consider(
                         domain.first_row + row,
@@ -371,18 +381,19 @@ impl Simplex {
         }
     }
 
-    /// Adds a line to each outline that falls short at the solution, and says whether any did.
+    /// Adds a line to each underestimator that falls short at the solution, and says whether any did.
     fn refine<S: Score>(&mut self, domain: &Domain, curves: &dyn Curves<S>) -> bool {
         let mut refined = false;
         for row in (0..domain.rows()).filter(|row| row % domain.width + 1 < domain.width) {
             let (k, i, sum) =
                 (row / domain.width, row % domain.width, self.values[domain.first_row + row]);
-            let Some(added) =
-                self.outlines[row].refine(curves.range(k, i), sum, |sum| curves.score(k, i, sum))
+            let Some(added) = self.underestimators[row]
+                .refine(curves.range(k, i), sum, |sum| curves.score(k, i, sum))
             else {
                 continue;
             };
-            self.corners[row] = self.outlines[row].corner_for(self.prices[row] / self.scales[row]);
+            self.corners[row] =
+                self.underestimators[row].corner_for(self.duals[row] / self.scales[row]);
             for column in &mut self.basis {
                 if let Column::Row { row: own, line } = column {
                     *line += usize::from(*own == row && *line >= added);

@@ -1,4 +1,6 @@
-//! Single swaps: the best of a sample at its best step length, and a tabu walk past local minima.
+//! Steepest descent and tabu search over single swaps, each the best of a sample.
+//!
+//! The descent never moves a pair away from its targets.
 
 use super::pair::{Pair, Pick};
 use crate::base::error::Limit;
@@ -7,6 +9,7 @@ use crate::base::simd_level;
 use alloc::vec::Vec;
 use fearless_simd::dispatch;
 
+/// Swaps that are rated at once, in vector registers.
 const LANES: usize = 8;
 /// While any swap helps, a small sample finds one. The sample grows to the largest when none does.
 const SAMPLES: [usize; 3] = [7, 31, 127];
@@ -19,7 +22,7 @@ struct Scan {
     picks: [Vec<Pick>; 2],
     first: Vec<f64>,
     second: Vec<[f64; LANES]>,
-    /// Twice the transfer from the first side that would leave both equally far from their goals.
+    /// Twice the transfer from the first side that would leave both equally far from their targets.
     wanted: Vec<f64>,
 }
 
@@ -142,7 +145,7 @@ pub(super) fn descend(pair: &mut Pair<'_, '_>, meter: &mut Meter<'_>) -> Result<
 
 /// Takes the best swap even if it leads away, and ends at the nearest state on the way. If that is
 /// no nearer than the start it mostly goes back, but small parts need the change of scene.
-pub(super) fn wander(
+pub(super) fn tabu_search(
     pair: &mut Pair<'_, '_>,
     effort: u32,
     meter: &mut Meter<'_>,

@@ -1,4 +1,6 @@
-//! Closes the last distance, which no single swap does.
+//! Meet in the middle over swaps, for the last distance to the target, which no single swap closes.
+//!
+//! Swaps are made only once their sums, their agents and the sizes have been checked exactly.
 
 use super::super::super::subset_sums::SubsetSums;
 use super::pair::{Pair, Pick};
@@ -9,12 +11,14 @@ use alloc::vec::Vec;
 use hashbrown::HashTable;
 
 const STEPS_PER_LOOKUP: u64 = 4;
+/// More probes find more in a table of the same memory, and take longer to give up on a pair.
 const PROBES_PER_ENTRY: usize = 64;
+/// A larger sample has shorter swaps, and takes longer to rank.
 const SAMPLED_PER_SHORT: usize = 16;
 /// A table may take at most this share of the memory limit.
 const MEMORY_SHARE: u64 = 4;
 
-/// Tries to bring the first side to its goal, and says whether the pair is better off. Each step of
+/// Tries to bring the first side to its target, and says whether the pair is better off. Each step of
 /// `effort` doubles the work.
 pub(super) fn close(
     pair: &mut Pair<'_, '_>,
@@ -59,7 +63,7 @@ fn split_anew(
     let pooled: i128 = values[..own].iter().map(|&value| i128::from(value)).sum();
     let doubled = 2 * pooled - (pair.excess(0, attribute) - pair.excess(1, attribute));
     meter.spend(100 * pool.len() as u64)?;
-    let sums = SubsetSums::new(&values, sizes, i64::MAX, meter)?;
+    let sums = SubsetSums::new(&values, sizes, meter)?;
     let before = pair.distance();
     let Some(kept) = sums.nearest(doubled, |ties| pair.partition.rng.u64(..ties) == 0, meter)?
     else {
@@ -93,11 +97,11 @@ fn linear_hash(pair: &Pair<'_, '_>, coordinate: impl Fn(usize) -> i64) -> u64 {
 }
 
 /// The low bits of a linear hash are as regular as those of the attributes, and the table uses them.
-fn spread(hash: u64) -> u64 {
+fn mix(hash: u64) -> u64 {
     hash ^ hash >> 32
 }
 
-/// Doing nothing, and then the `count` shortest of a sample of swaps. The goal is near, and sums of
+/// Doing nothing, and then the `count` shortest of a sample of swaps. The target is near, and sums of
 /// short swaps lie much more densely around it.
 fn short_swaps(
     pair: &mut Pair<'_, '_>,
@@ -164,7 +168,7 @@ fn look_up_swaps(
         chosen
     };
     let mut table: HashTable<(u64, [u32; 2])> = HashTable::new();
-    let rehash = |entry: &(u64, [u32; 2])| spread(entry.0);
+    let rehash = |entry: &(u64, [u32; 2])| mix(entry.0);
     let tabulated = leaders((entries / swaps.len()).max(1), pair);
     let refusal = meter.limits().refusal(32.0 * entries as f64);
     table.try_reserve(tabulated.len() * swaps.len(), rehash).map_err(|_| refusal)?;
@@ -173,19 +177,18 @@ fn look_up_swaps(
             meter.spend(4 * STEPS_PER_LOOKUP)?;
             let hash = swaps[first as usize].hash.wrapping_add(swap.hash);
             table
-                .entry(spread(hash), |entry| entry.0 == hash, rehash)
+                .entry(mix(hash), |entry| entry.0 == hash, rehash)
                 .or_insert((hash, [first, second]));
         }
     }
-    let goal = linear_hash(pair, |i| pair.excess(0, i) as i64);
+    let target = linear_hash(pair, |i| pair.excess(0, i) as i64);
     for third in leaders(PROBES_PER_ENTRY * tabulated.len(), pair) {
-        let rest = goal.wrapping_sub(swaps[third as usize].hash);
+        let rest = target.wrapping_sub(swaps[third as usize].hash);
         for run in swaps.chunks(4096) {
             meter.spend(STEPS_PER_LOOKUP * run.len() as u64)?;
             for fourth in run {
                 let hash = rest.wrapping_sub(fourth.hash);
-                if let Some(&(_, [first, second])) =
-                    table.find(spread(hash), |entry| entry.0 == hash)
+                if let Some(&(_, [first, second])) = table.find(mix(hash), |entry| entry.0 == hash)
                 {
                     meter.spend(100)?;
                     let [first, second, third] =

@@ -1,7 +1,11 @@
-//! Two parts that exchange agents.
+//! The neighbourhood of two parts that exchange agents, with a log to undo the exchanges.
 
 use super::partition::Partition;
 use alloc::vec::Vec;
+
+/// A part is near if its squared distance is within so many squared rows. More tries the look-up
+/// sooner, and more often in vain.
+const NEAR: f64 = 64.0;
 
 /// A holding of one side, or none: a move is a swap with nobody.
 pub(super) type Pick = Option<usize>;
@@ -110,7 +114,7 @@ impl<'a, 'p> Pair<'a, 'p> {
         }
     }
 
-    /// Whether the first side is within a few swaps of its goal.
+    /// Whether the first side is within a few swaps of its target.
     pub fn is_near(&self) -> bool {
         let ends = |side: usize| {
             [0, self.holdings(side).saturating_sub(1), self.holdings(side) / 2]
@@ -128,7 +132,7 @@ impl<'a, 'p> Pair<'a, 'p> {
             scaled.map(|x| x * x).sum::<f64>()
         };
         self.partition.distance_of(self.parts[0])
-            <= 64.0 * samples().map(length).fold(0.0, f64::max)
+            <= NEAR * samples().map(length).fold(0.0, f64::max)
     }
 }
 

@@ -1,4 +1,4 @@
-//! A partition as lists of holdings, with each part's distance from its goal.
+//! A partition as lists of holdings, with each part's distance from its target.
 
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
@@ -18,7 +18,7 @@ pub(super) struct Holding {
 pub(super) struct Part {
     pub holdings: Vec<Holding>,
     pub size: u64,
-    /// The sums less the goal.
+    /// The sums less the target.
     pub excess: Vec<i128>,
     distance: f64,
     /// Its place in `Partition::astray`.
@@ -31,7 +31,7 @@ pub(super) struct Partition<'a> {
     /// The attributes that count, each with the factor that makes distances plain.
     pub axes: Vec<(usize, f64)>,
     pub rng: Rng,
-    /// The parts that are not at their goal.
+    /// The parts that are not at their target.
     astray: Vec<usize>,
     holdings: usize,
 }
@@ -39,7 +39,7 @@ pub(super) struct Partition<'a> {
 impl<'a> Partition<'a> {
     pub fn new(
         input: &'a Presolved,
-        goal: &[Vec<i64>],
+        target: &[Vec<i64>],
         weights: &[f64],
         start: &[Share],
         rng: Rng,
@@ -47,7 +47,7 @@ impl<'a> Partition<'a> {
         let empty = |k: usize| Part {
             holdings: Vec::new(),
             size: 0,
-            excess: goal.iter().map(|sums| -i128::from(sums[k])).collect(),
+            excess: target.iter().map(|sums| -i128::from(sums[k])).collect(),
             distance: 0.0,
             listed: None,
         };
@@ -125,7 +125,7 @@ impl<'a> Partition<'a> {
         roams: bool,
         meter: &mut Meter<'_>,
     ) -> Result<Option<[usize; 2]>, Limit> {
-        meter.spend((200 + self.parts.len() + 50 * self.axes.len()) as u64)?;
+        meter.spend((200 + 50 * self.axes.len()) as u64)?;
         if self.astray.len() < 2 {
             return Ok(None);
         }
@@ -163,12 +163,11 @@ impl<'a> Partition<'a> {
     }
 
     pub fn shares(&self) -> Vec<Share> {
-        let of_part = |(part, held): (usize, &Part)| {
-            held.holdings
-                .iter()
-                .map(|&Holding { kind, agents }| Share { kind, part, agents })
-                .collect::<Vec<_>>()
-        };
-        self.parts.iter().enumerate().flat_map(of_part).collect()
+        let mut shares = Vec::with_capacity(self.parts.iter().map(|p| p.holdings.len()).sum());
+        for (part, held) in self.parts.iter().enumerate() {
+            let share = |&Holding { kind, agents }| Share { kind, part, agents };
+            shares.extend(held.holdings.iter().map(share));
+        }
+        shares
     }
 }

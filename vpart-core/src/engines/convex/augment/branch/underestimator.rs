@@ -1,8 +1,14 @@
-//! A convex term from below, by the lines through a few pairs of neighbouring sums.
+//! A piecewise-linear underestimator of a convex term: the lines through a few pairs of neighbouring
+//! sums, refined by Kelley's cutting planes.
 
 use super::super::super::score::Score;
 use super::super::super::terms::Span;
 use alloc::vec::Vec;
+
+/// A line is added only if it gains these shares of its height and, for a real cost, of its slope.
+/// Less adds lines that rounding alone tells apart, and more weakens the duals.
+const HEIGHT_NOISE: f64 = 1e-14;
+const SLOPE_NOISE: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 pub(super) struct Line {
@@ -19,12 +25,12 @@ impl Line {
 }
 
 /// Lines in ascending order of slope. Line s is the highest from corner s to corner s + 1.
-pub(super) struct Outline {
+pub(super) struct Underestimator {
     pub lines: Vec<Line>,
 }
 
-impl Outline {
-    /// The outline of a row that costs nothing.
+impl Underestimator {
+    /// The underestimator of a row that costs nothing.
     pub fn flat() -> Self {
         Self { lines: alloc::vec![Line { at: 0, height: 0.0, slope: 0.0 }] }
     }
@@ -33,11 +39,11 @@ impl Outline {
         if span.0 == span.1 {
             return Self::flat();
         }
-        let mut outline = Self { lines: Vec::new() };
+        let mut underestimator = Self { lines: Vec::new() };
         for sum in [near, span.0, span.1] {
-            outline.refine(span, sum as f64, &score);
+            underestimator.refine(span, sum as f64, &score);
         }
-        outline
+        underestimator
     }
 
     /// The corner before line `index`, within `span`.
@@ -54,12 +60,12 @@ impl Outline {
         }
     }
 
-    /// The corner at which the outline less `price` per unit is least.
+    /// The corner at which the underestimator less `price` per unit is least.
     pub fn corner_for(&self, price: f64) -> usize {
         self.lines.partition_point(|line| line.slope < price)
     }
 
-    /// Adds the line at `sum` if the outline falls short there, and returns its index.
+    /// Adds the line at `sum` if the underestimator falls short there, and returns its index.
     pub fn refine<S: Score>(
         &mut self,
         span: Span,
@@ -79,8 +85,8 @@ impl Outline {
         let line = Line { at, height: height.real(), slope: (score(at + 1) - height).real() };
         let is_between = before.is_none_or(|before| before.slope < line.slope)
             && after.is_none_or(|after| line.slope < after.slope);
-        let tolerance =
-            1e-14 * line.height.abs() + 1e-9 * (line.slope.abs() * f64::from(u8::from(!S::EXACT)));
+        let of_slope = if S::EXACT { 0.0 } else { SLOPE_NOISE * line.slope.abs() };
+        let tolerance = HEIGHT_NOISE * line.height.abs() + of_slope;
         let is_higher = before
             .iter()
             .chain(&after)

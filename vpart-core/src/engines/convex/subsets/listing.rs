@@ -1,0 +1,142 @@
+//! Schroeppel and Shamir's algorithm, extended to list every subset whose sum lies in a window.
+//!
+//! It takes time like the square root of the number of subsets, and memory like the fourth root. The
+//! window may shrink on the way, and at the end the list is complete for the last one.
+
+use super::super::subset_sums::Subset;
+use super::super::terms::Span;
+use super::agents::Agents;
+use super::halves::{Half, Row};
+use super::join::Join;
+use super::sweep::{Lists, Sweep};
+use super::workers::{WORKERS, take_turns};
+use crate::base::error::{Error, Limit};
+use crate::base::meter::Meter;
+use crate::model::oracle::Oracle;
+use crate::problem::sizes::Sizes;
+use alloc::vec::Vec;
+
+/// The keys on a slab's smaller side. More make the runs longer, and the bitmap miss the cache.
+const SLAB_KEYS: f64 = (1 << 16) as f64;
+
+/// Smaller pieces share the work more evenly, and each has to find its place in the rows.
+const PAIRS_PER_PIECE: f64 = (1 << 21) as f64;
+const MOST_PIECES: f64 = 4096.0;
+
+/// A sort of this many subsets is not interrupted.
+const SORTED_AT_ONCE: usize = 2048;
+
+pub(super) struct Listing {
+    lists: Lists,
+    sweeps: Vec<Sweep>,
+    window: Span,
+    pub found: Vec<Subset>,
+}
+
+/// How a turn of the listing ended.
+#[derive(PartialEq)]
+pub(super) enum Listed {
+    All,
+    Some,
+    /// It needs a narrower window or more room. These subsets are in the window, and will come again.
+    Jammed(Vec<Subset>),
+}
+
+impl Listing {
+    /// For the subsets of the agents from `first` on that have one of `sizes`.
+    pub fn new(
+        agents: &Agents,
+        first: usize,
+        (window, sizes): (Span, Sizes),
+        meter: &mut Meter<'_>,
+    ) -> Result<Self, Limit> {
+        let (n, census) = (agents.kinds.len(), agents.census(first, window.1));
+        meter.spend(200 * n as u64)?;
+        let skipped = (0..first).filter(|agent| agents.negative >> agent & 1 == 1);
+        let complement = Subset {
+            sum: agents.least_sum + skipped.map(|agent| agents.magnitudes[agent]).sum::<i64>(),
+            members: agents.negative >> first << first,
+        };
+        // Hardly any subset has fewer than two agents, or more than three quarters of them.
+        let is_grouped = !(2..=n as u64 * 3 / 4).all(|size| sizes.contains(size));
+        let (split, ceiling) = (first + census.split, window.1.saturating_sub(complement.sum));
+        let ranges = [first..split, split..n];
+        let mut half = |side: usize| {
+            let range = (ranges[side].clone(), census.halves[side]);
+            Half::new(agents, range, ceiling, [side == 1, is_grouped], meter)
+        };
+        let halves = [half(0)?, half(1)?];
+        let low = window.0.saturating_sub(complement.sum).saturating_sub(halves[1].most_sum).max(0);
+        let keys = (low, ceiling.min(halves[0].most_sum).max(low));
+        let pieces = (census.pairs() / PAIRS_PER_PIECE).clamp(1.0, MOST_PIECES) as usize;
+        let workers = if pieces >= WORKERS { WORKERS } else { 1 };
+        let room = meter.limits().memory as f64 / 1024.0 / workers as f64;
+        let lists = Lists {
+            classes: is_grouped.then_some(census.split + 1),
+            pieces: pieces.min(usize::try_from(keys.1 - keys.0).unwrap_or(usize::MAX).max(1)),
+            slab_keys: SLAB_KEYS.min(room).min(census.pairs()).max(64.0) as usize,
+            halves,
+            sizes,
+            complement,
+            keys,
+        };
+        let sweeps = (0..workers).map(|piece| Sweep::new(&lists, piece, workers)).collect();
+        Ok(Self { lists, sweeps, window, found: Vec::new() })
+    }
+
+    pub fn narrow(&mut self, window: Span) {
+        self.window = window;
+        self.found.retain(|subset| (window.0..=window.1).contains(&subset.sum));
+    }
+
+    /// Takes one turn, which adds up to twice `room` subsets to those found.
+    pub fn advance(
+        &mut self,
+        room: usize,
+        oracle: &dyn Oracle,
+        meter: &mut Meter<'_>,
+    ) -> Result<Listed, Error> {
+        let (lists, workers) = (&self.lists, self.sweeps.len());
+        let most_sum = lists.halves[0].most_sum + lists.halves[1].most_sum;
+        let [low, high] =
+            [self.window.0, self.window.1].map(|sum| sum.saturating_sub(lists.complement.sum));
+        let (window, quota) = ((low.max(0), high.min(most_sum)), room.div_ceil(workers));
+        if window.0 > window.1 {
+            return Ok(Listed::All);
+        }
+        let per_worker = Join::bytes(lists.slab_keys, lists.most_survivors(quota))
+            + lists.halves.iter().map(|half| 2 * half.rows_len() * size_of::<Row>()).sum::<usize>();
+        let held = lists.halves.iter().map(Half::bytes).sum::<usize>() + workers * per_worker;
+        let subsets = self.found.len() as f64 + 6.0 * room as f64;
+        meter.limits().admit(held as f64 + subsets * size_of::<Subset>() as f64)?;
+        let ended = take_turns(oracle, &mut self.sweeps, meter, &|_, sweep, steps, meter| {
+            Ok(sweep.resume(lists, (window, quota), steps, meter)?)
+        });
+        let mut listed = Listed::All;
+        for sweep in &mut self.sweeps {
+            let len = self.found.len() + sweep.found.len();
+            if len > self.found.capacity() {
+                meter.limits().reserve(&mut self.found, len + room / 4)?;
+            }
+            self.found.append(&mut sweep.found);
+            if let Some(sample) = sweep.jam.take() {
+                listed = Listed::Jammed(sample);
+            } else if listed == Listed::All && !sweep.is_done(lists) {
+                listed = Listed::Some;
+            }
+        }
+        ended.map(|()| listed)
+    }
+}
+
+/// Quicksort down to short lists, so that the meter can stop it.
+pub(super) fn sort(subsets: &mut [Subset], meter: &mut Meter<'_>) -> Result<(), Limit> {
+    if subsets.len() <= SORTED_AT_ONCE {
+        subsets.sort_unstable();
+        return meter.spend(30 * subsets.len() as u64);
+    }
+    meter.spend(6 * subsets.len() as u64)?;
+    let (below, _, above) = subsets.select_nth_unstable(subsets.len() / 2);
+    sort(below, meter)?;
+    sort(above, meter)
+}
