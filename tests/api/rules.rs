@@ -27,6 +27,16 @@ fn a_present_partition_that_is_optimal_comes_back_as_it_is() {
 }
 
 #[test]
+fn a_few_moves_among_many_agents_are_proven() {
+    let (shards, rows) = (makespan(8), values(100, 10_000));
+    let current: Vec<usize> = (0..100).map(|j| if j < 20 { 0 } else { j % 8 }).collect();
+    let best = shards.instance(&rows).near(&current).max_moves(2).work_limit(1 << 28).solve();
+    let mut fullest: Vec<i64> = (0..100).filter(|&j| current[j] == 0).map(|j| rows[j]).collect();
+    fullest.sort_unstable();
+    assert_eq!(best.unwrap().cost(), fullest.iter().rev().skip(2).sum());
+}
+
+#[test]
 fn placing_an_agent_without_a_part_is_no_move() {
     let current = [0, 0, 0, 0, 2, 2, usize::MAX, 0];
     let best = makespan(2).instance(ROWS).near(&current).max_moves(0).solve().unwrap();

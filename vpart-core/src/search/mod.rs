@@ -4,6 +4,8 @@ pub(crate) mod allocation;
 #[cfg(feature = "alloc")]
 pub(crate) mod construct;
 #[cfg(feature = "alloc")]
+pub(crate) mod discrepancy;
+#[cfg(feature = "alloc")]
 pub(crate) mod engine;
 #[cfg(feature = "alloc")]
 pub(crate) mod fewest_moves;

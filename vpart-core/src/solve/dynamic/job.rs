@@ -15,7 +15,7 @@ use crate::model::oracle::Oracle;
 use crate::planner::{Goal, Plan, Portfolio, list, solve_exactly};
 use crate::presolve::ruled_kinds::RuledKinds;
 use crate::search::engine::{Engine, Task};
-use crate::search::{Found, Profile, Run};
+use crate::search::{Found, Profile, Run, discrepancy};
 use crate::solve::{Settings, Start};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -174,6 +174,7 @@ fn solve_with_rules(
     let oracle = reduction.map_or(declared as &dyn Oracle, |reduction| &*reduction.oracle);
     let task = Task { input: &ruled.input, oracle, solve_exactly };
     let prepare = &|profile: &Profile| match reduction {
+        _ if profile.method == Method::Enumeration => discrepancy::prepare(task),
         _ if !profile.keeps_rules => Err("no rules"),
         Some(_) => list::prepare(profile.method, task),
         None => declared.prepare(profile.method, task),
