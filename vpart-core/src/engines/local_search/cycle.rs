@@ -1,75 +1,21 @@
 //! The control of a trajectory: descents, then cycles of simulated annealing and of breakout, in
 //! which a part that keeps breaking a constraint gains weight (Morris), while the penalties as a
 //! whole rise and fall to keep the search near the boundary (strategic oscillation).
-//!
-//! A bottleneck cost becomes a constraint, that no part passes a *target*. So does the number of
-//! parts in use: one is *closed*, and what it holds counts as an overload.
 
-use super::landscape::Guide;
-use super::walker::{Context, Score, Walker};
+use super::standing::Score;
+use super::walker::{Context, Walker};
 use crate::base::random::Rng;
-use crate::problem::sizes::SizeRules;
-use crate::search::construct::gauge::{fixed_charge, loss_form};
 use alloc::vec::Vec;
 
 /// A descent ends after this many exchanges for each part without a gain. More descend further
 /// before the first cycle that can climb.
 const PATIENCE: u64 = 16;
-/// Penalties start this many times a typical agent's cost, so that descents keep the constraints.
-const FIRST_SEVERITY: f64 = 16.0;
 /// The factor by which severity and the price of a move adapt. More swing wider about the boundary.
 const ADAPTATION: f64 = 1.15;
 /// The share of its added weight that a part keeps at each review. More remember hard parts longer.
 const WEIGHT_MEMORY: f64 = 0.95;
 /// The uphill exchanges that set the temperature. More give a steadier one.
 const RISES: usize = 64;
-
-/// The weights in the energy.
-#[derive(Clone, Copy)]
-pub(super) struct Aim {
-    /// The loss that no part should pass.
-    pub target: Option<f64>,
-    /// Of the sum of squares. A negative one gathers the agents in few parts.
-    pub imbalance: f64,
-    /// Whether the closures rate each exchange, and whether their cost counts.
-    pub judges: bool,
-    pub judges_cost: bool,
-    /// Whether they rate only the exchanges that the surrogate finds good.
-    pub is_filtered: bool,
-    /// Of all constraints, and again of the budget and the limit on moves.
-    pub severity: f64,
-    pub overdraft_weight: f64,
-    pub move_price: f64,
-    /// What a typical agent costs and spends.
-    pub cost_scale: f64,
-    pub spend_scale: f64,
-    /// Where `require` fails for no known reason, a part is drawn towards this share of the totals.
-    pub pull: f64,
-    /// Whether some parts are closed.
-    pub closes: bool,
-    /// The share of exchanges that start from an offending part.
-    pub focus: f64,
-}
-
-impl Default for Aim {
-    fn default() -> Self {
-        Self {
-            target: None,
-            imbalance: 0.0,
-            judges: false,
-            judges_cost: false,
-            is_filtered: false,
-            severity: FIRST_SEVERITY,
-            overdraft_weight: 1.0,
-            move_price: 0.0,
-            cost_scale: 1.0,
-            spend_scale: 1.0,
-            pull: 0.0,
-            closes: false,
-            focus: 0.75,
-        }
-    }
-}
 
 #[derive(Clone, Default)]
 pub(super) struct Cycle {
@@ -80,9 +26,9 @@ pub(super) struct Cycle {
     descents: u32,
     is_descent: bool,
     /// Whether it seeks fewer moves at the cost of the record.
-    trims: bool,
+    pub trims: bool,
     /// The share of the way from the record to the goal that the target lies at.
-    boldness: f64,
+    pub boldness: f64,
     /// All exchanges so far, and the numbers of those at which things are due.
     now: u64,
     cold_at: u64,
@@ -91,7 +37,7 @@ pub(super) struct Cycle {
     patience: u64,
     /// The temperature is this times the exchanges until it is cold.
     cooling: f64,
-    least_violation: f64,
+    pub least_violation: f64,
     rises: Vec<f64>,
 }
 
@@ -162,10 +108,6 @@ impl Walker {
         } else if self.cycle.now >= self.cycle.review_at {
             self.review(cx);
         }
-    }
-
-    fn wants_target(&self, cx: Context<'_>) -> bool {
-        cx.land.is_bottleneck() && (cx.land.guide == Guide::Threshold || self.aim.judges_cost)
     }
 
     /// Adapts the penalties.
@@ -247,153 +189,5 @@ impl Walker {
         self.close_parts(cx);
         self.retarget(cx);
         self.take_stock(cx);
-    }
-
-    /// Measures that break plateaus take turns, since none suits every cost.
-    fn choose_aim(&mut self, cx: Context<'_>, turn: u64) {
-        let (land, input, aim) = (cx.land, cx.land.input, &mut self.aim);
-        let units = land.gauge.units as f64 * self.standings.len() as f64 / input.parts() as f64;
-        let mean = |sum: f64| if sum > 0.0 { (sum / units).min(1e100) } else { 1.0 };
-        let verdicts = self.standings.iter().map(|standing| standing.verdict);
-        aim.spend_scale = mean(verdicts.clone().map(|verdict| verdict.spend.abs()).sum());
-        aim.cost_scale = match input.shape.is_separable() {
-            true => mean(verdicts.map(|verdict| verdict.loss.abs()).sum()),
-            false => mean(self.loss.abs()),
-        };
-        aim.judges_cost = land.guide == Guide::Closure
-            || land.guide == Guide::Imbalance && (turn % 2 == 1 || self.cycle.trims);
-        let is_trusted = input.structure.grows_with_imbalance || turn % 4 != 3;
-        aim.is_filtered = aim.judges_cost && land.guide == Guide::Imbalance && is_trusted;
-        aim.judges = aim.judges_cost || land.has_opaque_constraints;
-        let tie_break = if land.is_real { 1e-9 } else { 1e-4 / aim.cost_scale.max(1.0) };
-        aim.imbalance = match land.guide {
-            Guide::Imbalance if aim.judges_cost => tie_break,
-            Guide::Imbalance => 1.0,
-            Guide::Closure if !self.cycle.trims => [tie_break, -tie_break, 0.0][turn as usize % 3],
-            _ => 0.0,
-        };
-        aim.pull = [1.0, 0.0, 1.0, 2.0][turn as usize % 4] / input.parts() as f64;
-        aim.severity = aim.severity.clamp(1e-3, 1e3);
-        aim.move_price = match input.rules.is_near() {
-            true if self.cycle.trims => 0.1,
-            true => 1e-12,
-            false => 0.0,
-        };
-        aim.focus = 0.75;
-    }
-
-    /// Sets the target below the record, and rates all parts anew.
-    fn retarget(&mut self, cx: Context<'_>) {
-        let (land, record) = (cx.land, self.record.loss);
-        let least = self.standings.iter().map(|s| s.verdict.loss).fold(record, f64::min);
-        let finest = (1e-11 * record.abs()).max(1e-300);
-        let finest = if land.is_real { finest } else { (1e-4 * finest).max(1.0) };
-        let step = (self.cycle.boldness * (record - least.max(self.goal))).max(finest);
-        let target = if self.cycle.trims { record } else { record - step };
-        let target = if land.is_real { target } else { libm::ceil(target) };
-        self.aim.target =
-            Some(target).filter(|_| self.wants_target(cx) && self.record != Score::NONE);
-        let input = land.input;
-        let is_shared = input.sizes.rules[0].only_twins_follow
-            && loss_form(input, 0).is_some_and(|form| form.terms.len() == 1 && form.per_agent == 0);
-        for k in 0..self.standings.len() {
-            if self.aim.target.is_some() && land.guide == Guide::Threshold {
-                let (id, sums, size) =
-                    (self.partition.parts[k].id, self.partition.sums(k), self.partition.sizes[k]);
-                let (limit, calls) = match is_shared && k > 0 {
-                    true => (self.standings[0].limit, 0),
-                    false => land.threshold(cx.oracle, id, sums, size, target),
-                };
-                (self.standings[k].limit, self.steps) = (limit, self.steps + 12 * calls);
-            }
-            self.rate(cx, k);
-        }
-        self.cycle.least_violation = f64::INFINITY;
-    }
-
-    /// Closes the empty parts and a light one. Where charges differ, it may open a cheaper instead.
-    fn close_parts(&mut self, cx: Context<'_>) {
-        let (land, input, p) = (cx.land, cx.land.input, self.standings.len());
-        let id = |k: usize| self.partition.parts[k].id;
-        let is_all_charge =
-            (0..p).all(|k| loss_form(input, id(k)).is_some_and(|form| *form == Default::default()));
-        let mut victim: Option<(f64, usize)> = None;
-        let used = &self.used.members;
-        if land.has_charges
-            && used.len() > 1
-            && self.record != Score::NONE
-            && !self.cycle.trims
-            && (is_all_charge || self.rng.bool())
-        {
-            for _ in 0..(4 * used.len()) >> self.cycle.fruitless.min(4) | 1 {
-                let k = used[self.rng.index(used.len())] as usize;
-                let (charge, bulk) =
-                    (fixed_charge(input, id(k)), land.gauge.magnitude(self.partition.sums(k)));
-                if charge > 0.0
-                    && land.misfit(id(k), 0) == 0
-                    && victim.is_none_or(|victim| bulk / charge < victim.0)
-                {
-                    victim = Some((bulk / charge, k));
-                }
-            }
-        }
-        self.aim.closes = victim.is_some();
-        self.steps += 40 * p as u64;
-        for (standing, &size) in self.standings.iter_mut().zip(&self.partition.sizes) {
-            (standing.is_closed, standing.weight) = (self.aim.closes && size == 0, 1.0);
-        }
-        let Some((_, victim)) = victim else { return };
-        (self.standings[victim].is_closed, self.aim.severity) = (true, 1.0);
-        let is_cheaper = |&k: &usize| {
-            self.partition.sizes[k] == 0
-                && fixed_charge(input, id(k)) < fixed_charge(input, id(victim))
-        };
-        let start = self.rng.index(p);
-        if let Some(other) = (start..p).chain(0..start).find(is_cheaper).filter(|_| self.rng.bool())
-        {
-            self.standings[other].is_closed = false;
-            self.shift(cx, [victim, other], self.partition.sizes[victim] as u64);
-        }
-    }
-
-    /// A perturbation that keeps the sizes allowed, and crosses a gap in them of any width.
-    fn kick(&mut self, cx: Context<'_>) {
-        let (pair, sizes) = (self.choose_pair(cx).0, &cx.land.input.sizes);
-        let ([a, b], [from, to]) = (
-            pair.map(|k| self.partition.parts[k].id),
-            pair.map(|k| self.partition.sizes[k] as u64),
-        );
-        let mut agents = self.rng.stride(from.max(1));
-        for _ in 0..4 {
-            let rest = sizes
-                .at_least(b, to + agents)
-                .and_then(|size| sizes.at_most(a, (from + to).checked_sub(size)?));
-            match rest {
-                Some(rest) if sizes.allows(b, from + to - rest) => {
-                    return self.shift(cx, pair, from - rest);
-                }
-                Some(rest) => agents = from - rest,
-                None => break,
-            }
-        }
-        // Where no size can change, the two parts trade a few agents.
-        let agents = self.rng.stride(from.min(to).clamp(1, 8)).min(from).min(to);
-        self.shift(cx, pair, agents);
-        self.shift(cx, [pair[1], pair[0]], agents);
-    }
-
-    /// Moves up to so many agents, from a random place on. The parts are to be rated afterwards.
-    fn shift(&mut self, cx: Context<'_>, route: [usize; 2], mut agents: u64) {
-        let (rules, mut held) = (&cx.land.input.rules, self.partition.parts[route[0]].held.clone());
-        self.steps += 4 * held.len() as u64;
-        self.rng.shuffle(&mut held);
-        // Each transfer takes time in proportion to what the parts hold.
-        for &(kind, count) in held.iter().take((1 << 20) / (held.len() + 1) + 1) {
-            let units = count.min(agents / rules.weight(kind));
-            if units > 0 && rules.permits(kind, self.partition.parts[route[1]].id) {
-                self.transfer(cx, kind, units, route);
-                agents -= units * rules.weight(kind);
-            }
-        }
     }
 }

@@ -4,6 +4,8 @@
 //! solves that may not allocate.
 
 #[cfg(feature = "alloc")]
+mod aim;
+#[cfg(feature = "alloc")]
 mod bandit;
 #[cfg(feature = "alloc")]
 mod bundles;
@@ -17,11 +19,19 @@ pub(crate) mod entry;
 mod exchange;
 pub(crate) mod in_place;
 #[cfg(feature = "alloc")]
+mod judgement;
+#[cfg(feature = "alloc")]
 mod landscape;
 #[cfg(feature = "alloc")]
 mod partition;
 #[cfg(feature = "alloc")]
+mod perturbation;
+#[cfg(feature = "alloc")]
 mod portfolio;
+#[cfg(feature = "alloc")]
+mod selection;
+#[cfg(feature = "alloc")]
+mod standing;
 #[cfg(feature = "alloc")]
 mod subproblem;
 #[cfg(feature = "alloc")]

@@ -4,8 +4,9 @@
 use super::bandit::Bandit;
 use super::landscape::Landscape;
 use super::partition::{Contents, contents, shares};
+use super::standing::Score;
 use super::subproblem::Subproblems;
-use super::walker::{Context, Score, Walker};
+use super::walker::{Context, Walker};
 use crate::base::error::Error;
 use crate::base::method::Method;
 use crate::base::random::Rng;

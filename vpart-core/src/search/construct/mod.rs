@@ -221,6 +221,12 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
     fn offer_nearby(&mut self, order: &[u32], quotas: &[i64]) -> Result<(), Error> {
         let present = self.present(order, quotas)?;
         self.submit(&present)?;
+        if !self.run.best.exists() {
+            // In case a limit ends the rebalancing.
+            let is_metered = core::mem::take(&mut self.is_metered);
+            self.offer(&|builder| builder.largest_first(order, quotas))?;
+            self.is_metered &= is_metered;
+        }
         if !self.run.is_proven() || self.run.best.get().is_some_and(|best| best.moves > 0) {
             let rebalanced = self.rebalance(&present, quotas, self.levels())?;
             self.submit(&rebalanced)?;

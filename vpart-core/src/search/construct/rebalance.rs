@@ -67,7 +67,8 @@ impl Builder<'_, '_, '_> {
         let mut moves = rules.moves_in(&shares);
         let mut trial = vec![0; d];
         for pass in 0..PASSES {
-            for index in 0..shares.len() {
+            let before = shares.len();
+            for index in 0..before {
                 let Share { kind, part: from, .. } = shares[index];
                 let (value, weight) = (self.values[kind], rules.weight(kind) as i64);
                 while shares[index].agents > 0 {
@@ -129,6 +130,9 @@ impl Builder<'_, '_, '_> {
                     shares[index].agents -= 1;
                     shares.push(Share { kind, part: to, agents: 1 });
                 }
+            }
+            if pass > 0 && shares.len() == before {
+                break;
             }
         }
         shares.retain(|share| share.agents > 0);
