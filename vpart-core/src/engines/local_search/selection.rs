@@ -24,6 +24,17 @@ impl Walker {
         best.1
     }
 
+    /// Of a few parts other than `from`, the one in which `kind` has the fewest foes.
+    fn refuge(&mut self, cx: Context<'_>, kind: usize, from: usize) -> usize {
+        let (cliques, parts) = (cx.land.input.rules.cliques_of(kind), &self.partition.parts);
+        let (start, tries) = (self.rng.index(parts.len()), 1 + self.rng.index(parts.len().min(16)));
+        self.steps += (10 * tries * cliques.len()) as u64;
+        let foes =
+            |&k: &usize| cliques.iter().flat_map(|&clique| parts[k].members_of(clique)).count();
+        let others = (start..parts.len()).chain(0..start).filter(|&k| k != from);
+        others.take(tries).min_by_key(foes).unwrap_or(from)
+    }
+
     /// A part that stands badly and a partner that may help, and perhaps the place in the first of
     /// an agent who wants to go there.
     pub fn choose_pair(&mut self, cx: Context<'_>) -> ([usize; 2], Option<usize>) {
@@ -44,6 +55,9 @@ impl Walker {
             let mut at = self.rng.index(held.len());
             if let Some(kind) = self.partition.parts[a].clashing(&mut self.rng) {
                 at = held.partition_point(|held| held.0 < kind);
+                if rules.allowed(kind).is_none() {
+                    return ([a, self.refuge(cx, kind, a)], Some(at));
+                }
             }
             let home = rules.homes(held[at].0).first().filter(|_| self.rng.bool());
             let allowed = rules.allowed(held[at].0).map(|to| &to[self.rng.index(to.len())]);
@@ -128,7 +142,7 @@ impl Walker {
                     if from.clashes > 0 && from.members_of(clique).nth(1).is_some() {
                         item.energy -= penalty;
                     }
-                    self.steps += 15;
+                    self.steps += 10 + 3 * u64::from((to.held.len() + 1).ilog2());
                 }
             }
         }

@@ -1,5 +1,5 @@
-//! First-fit and best-fit decreasing. For first fit, each node of a tree holds the most room that a
-//! part below it has left in each capacity, so that a search passes over full parts in bulk.
+//! First-fit decreasing. Each node of a tree holds the most room that a part below it has left in
+//! each capacity, so that a search passes over full parts in bulk.
 
 use super::draft::Draft;
 use super::gauge::{capacities, distinct_parts, fixed_charge};
@@ -7,7 +7,6 @@ use super::{Builder, Shares};
 use crate::base::error::Error;
 use crate::presolve::Presolved;
 use crate::presolve::structure::Capacity;
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -22,7 +21,7 @@ pub(super) fn applies(input: &Presolved) -> bool {
     forms(0).next().is_some() && distinct_parts(input).all(|k| forms(k).eq(forms(0)))
 }
 
-fn need(input: &Presolved, capacity: &Capacity, kind: usize) -> i64 {
+pub(super) fn need(input: &Presolved, capacity: &Capacity, kind: usize) -> i64 {
     capacity.form.of(input.row(kind), input.rules.weight(kind) as i64)
 }
 
@@ -137,32 +136,6 @@ impl Builder<'_, '_, '_> {
                 self.spend(
                     (allowance - visits + u64::from(leaves.ilog2()) + 10) * 2 * width as u64,
                 )?;
-            }
-        }
-        Ok(draft.shares)
-    }
-
-    /// For one capacity, and parts that are all alike.
-    pub(super) fn best_fit(&mut self, order: &[u32]) -> Result<Shares, Error> {
-        let input = self.task.input;
-        let (mut draft, capacity) = (self.draft()?, &capacities(input, 0)[0]);
-        let (mut by_room, mut unused) = (BTreeSet::<(i64, usize)>::new(), 0..input.parts());
-        for kind in order.iter().map(|&kind| kind as usize) {
-            let mut left = input.counts[kind];
-            while left > 0 {
-                self.spend(150)?;
-                let tightest = by_room.range((need(input, capacity, kind), 0)..).next().copied();
-                let used = tightest.and_then(|entry| by_room.take(&entry)).map(|entry| entry.1);
-                let Some(k) = used.or_else(|| unused.next()) else {
-                    draft.place(kind, draft.last_resort(kind), left);
-                    break;
-                };
-                let units = draft.fit(kind, k).min(left);
-                if units > 0 {
-                    draft.place(kind, k, units);
-                    left -= units;
-                    by_room.insert((room_left(&draft, capacity, k), k));
-                }
             }
         }
         Ok(draft.shares)

@@ -1,5 +1,5 @@
 //! Graham's longest-processing-time rule: each agent, largest first, goes to the lightest part that
-//! can take it. A numerous kind is poured in at once, up to a common level, with the same result.
+//! can take it.
 
 use super::draft::Draft;
 use super::tournament::Tournament;
@@ -15,15 +15,15 @@ const TRIES_IN_ORDER: usize = 48;
 const POURING_UNITS: u64 = 16;
 const CLOSED: u128 = u128::MAX;
 
-struct Scheduler<'a> {
-    draft: Draft<'a>,
-    loads: Vec<i64>,
+pub(super) struct Scheduler<'a> {
+    pub draft: Draft<'a>,
+    pub loads: Vec<i64>,
     lightest: Tournament<u128>,
     /// For each clique, and last for the kinds in none, where the scan for a part goes on.
     cursors: Vec<usize>,
     /// The parts that may still be tried in vain, which keeps the whole near-linear.
     patience: u64,
-    steps: u64,
+    pub steps: u64,
 }
 
 /// Sorts by load, then by size, then by index, which is the low 32 bits.
@@ -45,6 +45,14 @@ impl Builder<'_, '_, '_> {
         order: &[u32],
         quotas: &[i64],
     ) -> Result<Shares, Error> {
+        let mut scheduler = self.scheduler(draft, quotas);
+        for &kind in order {
+            self.schedule(&mut scheduler, kind as usize)?;
+        }
+        Ok(scheduler.draft.shares)
+    }
+
+    pub(super) fn scheduler<'d>(&self, draft: Draft<'d>, quotas: &[i64]) -> Scheduler<'d> {
         let input = self.task.input;
         let mut loads: Vec<_> =
             (0..input.parts()).map(|k| quotas.get(k).map_or(0, |q| -q)).collect();
@@ -52,29 +60,36 @@ impl Builder<'_, '_, '_> {
             let load = self.values[share.kind].wrapping_mul(share.agents as i64);
             loads[share.part] = loads[share.part].wrapping_add(load);
         }
-        let mut scheduler = Scheduler {
+        Scheduler {
             lightest: Tournament::new((0..loads.len()).map(|k| key(loads[k], draft.sizes[k], k))),
             draft,
             loads,
             cursors: vec![0; input.rules.cliques().len() + 1],
             patience: (1 << 16) + 16 * super::most_shares(input),
             steps: 0,
-        };
-        let p = input.parts() as u64;
-        for kind in order.iter().map(|&kind| kind as usize) {
-            let (count, value) = (input.counts[kind], self.values[kind]);
-            if count > POURING_UNITS * input.rules.allowed(kind).map_or(p, |to| to.len() as u64) {
-                scheduler.pour(kind, value, count);
-                self.spend(core::mem::take(&mut scheduler.steps))?;
-                continue;
-            }
-            for _ in 0..count {
-                let part = scheduler.choose(kind, value);
-                scheduler.place(kind, value, part, 1);
-                self.spend(core::mem::take(&mut scheduler.steps))?;
-            }
         }
-        Ok(scheduler.draft.shares)
+    }
+
+    /// Places all units of a kind.
+    #[inline]
+    pub(super) fn schedule(
+        &mut self,
+        scheduler: &mut Scheduler<'_>,
+        kind: usize,
+    ) -> Result<(), Error> {
+        let (input, value) = (self.task.input, self.values[kind]);
+        let (count, parts) =
+            (input.counts[kind], input.rules.allowed(kind).map_or(input.parts(), <[u32]>::len));
+        if count > POURING_UNITS * parts as u64 {
+            scheduler.pour(kind, value, count);
+            return self.spend(core::mem::take(&mut scheduler.steps));
+        }
+        for _ in 0..count {
+            let part = scheduler.choose(kind, value);
+            scheduler.place(kind, value, part, 1);
+            self.spend(core::mem::take(&mut scheduler.steps))?;
+        }
+        Ok(())
     }
 }
 
@@ -85,7 +100,7 @@ impl Scheduler<'_> {
     }
 
     #[inline]
-    fn place(&mut self, kind: usize, value: i64, part: usize, units: u64) {
+    pub fn place(&mut self, kind: usize, value: i64, part: usize, units: u64) {
         self.draft.place(kind, part, units);
         self.loads[part] = self.loads[part].wrapping_add(value.wrapping_mul(units as i64));
         self.lightest.set(part, self.key(part));
@@ -148,83 +163,5 @@ impl Scheduler<'_> {
             overloaded = overloaded.or(Some(*cursor).filter(|&k| self.draft.room(kind, k) > 0));
         }
         overloaded
-    }
-
-    fn pour(&mut self, kind: usize, value: i64, count: u64) {
-        let rules = &self.draft.input.rules;
-        let parts: Vec<usize> = match rules.allowed(kind) {
-            Some(parts) => parts.iter().map(|&k| k as usize).collect(),
-            None => (0..self.loads.len()).collect(),
-        };
-        let weight = rules.weight(kind);
-        let owed = count.saturating_sub(self.draft.spare() / weight);
-        let mut left = count;
-        left -= self.level(kind, value, owed, &parts, &|draft, k| {
-            draft.fit(kind, k).min(draft.lack(k) / weight)
-        });
-        left -= self.level(kind, value, left, &parts, &|draft, k| draft.fit(kind, k));
-        let owed = left.saturating_sub(self.draft.spare() / weight);
-        left -= self.level(kind, value, owed, &parts, &|draft, k| draft.lack(k) / weight);
-        left -= self.level(kind, value, left, &parts, &|draft, k| draft.room(kind, k));
-        self.level(kind, value, left, &parts, &|_, _| left);
-    }
-
-    /// Water-filling: places up to `count` units below the least level that holds them, and returns
-    /// how many it placed.
-    fn level(
-        &mut self,
-        kind: usize,
-        value: i64,
-        count: u64,
-        parts: &[usize],
-        room: &dyn Fn(&Draft<'_>, usize) -> u64,
-    ) -> u64 {
-        if count == 0 {
-            return 0;
-        }
-        let floor = |k: usize| match value {
-            0 => self.draft.sizes[k] as i128,
-            _ => i128::from(self.loads[k]) * i128::from(value.signum()),
-        };
-        let columns: Vec<_> = parts.iter().map(|&k| (floor(k), room(&self.draft, k))).collect();
-        let step = value.unsigned_abs().max(1);
-        let below = |level: i128, &(floor, room): &(i128, u64)| {
-            ((level - floor).clamp(0, u64::MAX.into()) as u64).div_ceil(step).min(room)
-        };
-        let held = |level| columns.iter().map(|c| u128::from(below(level, c))).sum::<u128>();
-        let floors = columns.iter().map(|column| column.0);
-        let mut low = floors.clone().min().unwrap_or(0);
-        let mut high = floors.max().unwrap_or(0) + i128::from(step) * i128::from(count) + 1;
-        let (mut under, mut over) = (0, held(high));
-        if over <= count.into() {
-            (low, under) = (high, over);
-        }
-        // Interpolation brackets the level at once where few parts fill up, and bisection surely.
-        while high - low > step.into() {
-            let share = (u128::from(count) - under) as f64 / (over - under) as f64;
-            let guess = low + ((high - low) as f64 * share) as i128 - i128::from(step / 2);
-            for level in [Some(guess), Some(guess + i128::from(step)), None] {
-                let level = level.unwrap_or(low + (high - low) / 2).clamp(low, high);
-                match held(level) {
-                    units if units <= count.into() => (low, under) = (level, units),
-                    units => (high, over) = (level, units),
-                }
-            }
-            self.steps += 20 * parts.len() as u64;
-        }
-        // Between the two levels a part takes at most one more unit, and the lowest go first.
-        let top =
-            |column: &(i128, u64)| column.0 + i128::from(step) * i128::from(below(low, column));
-        let rises = |&at: &usize| below(high, &columns[at]) > below(low, &columns[at]);
-        let mut next: Vec<usize> = (0..parts.len()).filter(rises).collect();
-        next.sort_by_cached_key(|&at| top(&columns[at]));
-        let mut units: Vec<u64> = columns.iter().map(|column| below(low, column)).collect();
-        next.iter()
-            .take((count - under as u64).min(parts.len() as u64) as usize)
-            .for_each(|&at| units[at] += 1);
-        for (&k, &units) in parts.iter().zip(&units).filter(|(_, units)| **units > 0) {
-            self.place(kind, value, k, units);
-        }
-        units.iter().sum()
     }
 }

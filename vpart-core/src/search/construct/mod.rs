@@ -4,6 +4,8 @@
 //! cost chooses among their results. Every rule places all agents, each in a part that it may go
 //! to. Where it finds no room it breaks a constraint, and local search can start from that.
 
+mod best_fit;
+mod colouring;
 mod differencing;
 mod draft;
 mod first_fit;
@@ -11,6 +13,7 @@ pub(crate) mod gauge;
 mod greedy;
 mod largest_first;
 mod order;
+mod pouring;
 mod rebalance;
 mod runs;
 pub(crate) mod tournament;
@@ -63,6 +66,8 @@ pub(crate) fn starting_point(task: Task<'_>, run: &mut Run<'_>) -> Result<Shares
         builder.rebalance(&present, &quotas, builder.levels())
     } else if builder.packs() {
         builder.first_fit(&builder.by_bulk(|a, b| a + b))
+    } else if colouring::applies(task.input) {
+        builder.colouring(&order, &quotas)
     } else {
         builder.largest_first(&order, &quotas)
     }
@@ -195,6 +200,9 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
         if !self.run.best.exists() && !input.rules.is_empty() {
             self.offer(&|builder| builder.largest_first(&builder.by_difficulty(order), quotas))?;
         }
+        if !self.run.best.exists() && colouring::applies(input) {
+            self.offer(&|builder| builder.colouring(order, quotas))?;
+        }
         if !self.run.best.exists() && first_fit::applies(input) && !self.packs() {
             self.offer_packings()?;
         }
@@ -275,6 +283,10 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
             self.offer(&|builder| builder.greedy(&order, Rule::CostThenBalance))?;
         }
         if shape.is_sum() && !is_read {
+            let may_be_empty = input.sizes.rules[0].least == 0;
+            if is_plain && may_be_empty && self.gauge.units <= MOST_UNMETERED_SHARES {
+                self.offer(&|builder| builder.best_fit(order))?;
+            }
             self.offer(&|builder| builder.greedy(order, Rule::CostThenFill))?;
         }
         self.offer(&|builder| builder.greedy(order, Rule::CostThenBalance))
