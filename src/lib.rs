@@ -19,6 +19,7 @@ pub mod __private {
     pub use crate::__concat_lines as concat_lines;
     pub use crate::__needs_alloc as needs_alloc;
     pub use const_format::{concatcp, formatcp};
+    pub use core::option::Option::{None, Some};
     pub use core::primitive::{bool, i64, i128, usize};
     pub use core::result::Result::Ok;
     pub use vpart_core::__private::*;

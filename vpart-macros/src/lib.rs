@@ -2,7 +2,8 @@
 //!
 //! A declaration goes through `parse` (tokens to clauses), `check` (clauses to a `model`, with
 //! every error gathered and the `curvature` derived)
-//! and `expand` (the model to thin implementations of the core's traits).
+//! and `expand` (the model to thin implementations of the core's traits, with the `quotation` of
+//! each closure).
 
 mod check;
 mod curvature;
@@ -12,6 +13,7 @@ mod expand;
 mod fuzz;
 mod model;
 mod parse;
+mod quotation;
 mod tokens;
 
 use errors::Errors;

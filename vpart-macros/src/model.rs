@@ -92,6 +92,7 @@ pub enum Input {
     First,
 }
 
+#[derive(Clone)]
 pub struct Closure {
     pub inputs: Vec<(Input, Pat)>,
     pub body: Expr,
@@ -102,6 +103,7 @@ pub struct Closure {
 }
 
 /// An index into an input that can be checked at compile time.
+#[derive(Clone)]
 pub struct LiteralIndex {
     pub index: syn::LitInt,
     /// Whether it picks a part, and not an attribute.

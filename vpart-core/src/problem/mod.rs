@@ -8,6 +8,8 @@ pub(crate) mod named;
 pub(crate) mod parts;
 pub(crate) mod sharing;
 pub(crate) mod sizes;
+#[cfg(feature = "alloc")]
+pub mod source;
 pub(crate) mod spread;
 
 use crate::problem::checked::{Fault, Guard, Number};
@@ -166,6 +168,12 @@ pub trait Problem<const D: usize> {
     /// Does `work`, on several threads if the declared struct is `Sync`.
     fn share<W: Sharing<Self>>(&self, work: W) -> W::Output {
         work.alone()
+    }
+
+    /// The closures as data. A wrapper that does not forward this makes them black boxes.
+    #[cfg(feature = "alloc")]
+    fn source(&self) -> Option<&dyn source::Source> {
+        None
     }
 
     /// The `require` clause.

@@ -12,6 +12,7 @@ mod macro_calls;
 mod methods;
 mod problem;
 mod sizes;
+mod source;
 mod spans;
 mod witness;
 
@@ -28,9 +29,10 @@ pub fn problem(vpart: &TokenStream, problem: &Problem) -> TokenStream {
     let implementation = problem::implementation(&expansion, &assertions.generic);
     let (concrete, methods) = (assertions.concrete, methods::methods(&expansion));
     let witness = witness::method(&expansion);
+    let source = source::implementation(&expansion);
     let solver = match problem.agents {
         Some(_) => quote!(#implementation #witness #methods),
-        None => quote!(__vpart::needs_alloc! { #implementation #witness #methods }),
+        None => quote!(__vpart::needs_alloc! { #implementation #witness #source #methods }),
     };
     in_private_scope(vpart, &problem.item, &quote!(#concrete #solver))
 }

@@ -1,7 +1,7 @@
 //! The implementation of `Problem`.
 
 use super::body::Body;
-use super::{Expansion, constants, implement, sizes, witness};
+use super::{Expansion, constants, implement, sizes, source, witness};
 use crate::model::{Combine, Cost, Curvature, Input, Parts, Separability};
 use crate::tokens::{local, receiver};
 use proc_macro2::TokenStream;
@@ -30,6 +30,13 @@ pub(super) fn implementation(
     });
     let budget = budget(expansion);
     let formula = super::formula::method(expansion);
+    let source = source::exists(expansion).then(|| {
+        quote! {
+            fn source(&#this) -> ::core::option::Option<&dyn __vpart::source::Source> {
+                __vpart::Some(#this)
+            }
+        }
+    });
     let contents = quote! {
         type Cost = #cost_type;
         type Parts = #part_count;
@@ -59,6 +66,7 @@ pub(super) fn implementation(
 
         #cost
         #formula
+        #source
         #require
         #budget
     };

@@ -39,7 +39,7 @@ pub(super) fn method(expansion: &Expansion<'_>) -> Option<TokenStream> {
     Some(implement(&problem.item, &TokenStream::new(), &method))
 }
 
-fn premises(expansion: &Expansion<'_>, premises: &Premises) -> TokenStream {
+pub(super) fn premises(expansion: &Expansion<'_>, premises: &Premises) -> TokenStream {
     let Expansion { problem, d, p, .. } = expansion;
     let (witness, array) = (local("witness"), local("array"));
     let primitives = premises.primitives.iter().map(|name| {

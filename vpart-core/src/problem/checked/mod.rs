@@ -53,6 +53,12 @@ impl Guard {
         }
     }
 
+    /// The fault, if there was one, without the value.
+    #[inline(always)]
+    pub fn ignore<T>(&self, _: T) -> Result<(), Fault> {
+        self.check(())
+    }
+
     /// Like [`Guard::check`], and NaN is a fault too.
     #[inline(always)]
     pub fn cost<C: Cost>(&self, cost: C) -> Result<C, Fault> {

@@ -55,6 +55,11 @@ pub const fn all_built_in<'a, Pr: 'a, V: Verdict>(_: &impl FnOnce(&'a Pr) -> V) 
     V::ALL_BUILT_IN
 }
 
+/// The verdict on a witness of the calling function.
+pub fn is_unmarked<V: Verdict>(_: &V) -> bool {
+    V::ALL_BUILT_IN
+}
+
 /// Two types that a derivation takes to be the same.
 pub struct SameTypes<A, B>(PhantomData<(A, B)>);
 
