@@ -4,8 +4,13 @@
 #[path = "properties/oracle.rs"]
 mod oracle;
 
+#[allow(dead_code, unused_imports, unused_macros, reason = "it serves the property tests too")]
+#[path = "properties/fixed/ruled.rs"]
+mod ruled;
+
 use fastrand::Rng;
 use oracle::{Case, Part, noise, seeds};
+use ruled::Rules;
 use vpart::{Error, Limit, Method, partition_problem};
 
 partition_problem! {
@@ -43,10 +48,17 @@ partition_problem! {
     }
 }
 
+/// Pins, `together` and `only_in` for every other seed.
+fn rules(seed: u64, p: usize, n: usize) -> Rules {
+    let mut rng = Rng::with_seed(seed);
+    let model: Vec<usize> = (0..n * (seed as usize % 2)).map(|_| rng.usize(..p)).collect();
+    Rules { apart: vec![], current: None, max_moves: None, ..Rules::new(seed / 2, p, &model) }
+}
+
 fn rivals<const P: usize, const D: usize, const N: usize>() {
     let mut workspace = vec![u64::MAX; Rivals::<P, D, N>::WORKSPACE_WORDS];
     let mut solved = 0;
-    for seed in seeds(150) {
+    for seed in seeds(200) {
         let mut case = Case::<D>::with_agents(seed, P, N);
         case.rows.as_flattened_mut().iter_mut().for_each(|value| *value = value.rem_euclid(6) - 2);
         let cost = |parts: Vec<Part<D>>| {
@@ -55,9 +67,11 @@ fn rivals<const P: usize, const D: usize, const N: usize>() {
                 && parts.iter().map(|part| part.0[0].abs()).sum::<i64>() <= 14;
             is_allowed.then(|| noise(seed + parts[0].1 as u64, &sums))
         };
-        let optimum = case.least(|assignment| cost(case.parts(assignment)?));
+        let rules = &rules(seed, P, N);
+        let optimum = case.least(|parts| cost(case.parts(parts).filter(|_| rules.hold(parts))?));
         let rows = <[_; N]>::try_from(&case.rows[..]).unwrap();
-        match (Rivals::<P, D, N> { case: &case }).instance(&rows).solve_in(&mut workspace) {
+        let problem = Rivals::<P, D, N> { case: &case };
+        match ruled::with_rules!(problem.instance(&rows), rules).solve_in(&mut workspace) {
             Ok(best) => {
                 assert_eq!(Some(best.cost()), optimum, "{case:?}");
                 assert_eq!(case.parts(best.assignment()).and_then(cost), optimum, "{case:?}");
@@ -87,14 +101,19 @@ fn free<const LOW: i64, const HIGH: i64>() {
         let value = |_| if rng.bool() { [LOW, HIGH][rng.usize(..2)] } else { rng.i64(LOW..=HIGH) };
         let rows: [[i64; 1]; 7] = std::array::from_fn(value).map(|value| [value]);
         let case = Case { seed, p: 3, rows: rows.to_vec(), allowed: vec![u64::MAX; 3] };
+        let rules = &rules(seed, 3, 7);
         let least = case.least(|assignment| {
+            rules.hold(assignment).then_some(())?;
             Some(-noise(
                 seed,
                 &case.parts(assignment)?.iter().map(|part| part.0[0]).collect::<Vec<_>>(),
             ))
         });
-        let best = Free::<LOW, HIGH> { seed }.instance(&rows).solve_in(&mut workspace).unwrap();
-        assert_eq!(Some(-best.cost()), least, "{rows:?}");
+        let problem = Free::<LOW, HIGH> { seed };
+        match ruled::with_rules!(problem.instance(&rows), rules).solve_in(&mut workspace) {
+            Err(Error::Infeasible { .. }) => assert_eq!(None, least, "{rows:?} {rules:?}"),
+            best => assert_eq!(Some(-best.unwrap().cost()), least, "{rows:?} {rules:?}"),
+        }
     }
 }
 
@@ -124,6 +143,8 @@ fn bad_input_and_limits_are_errors() {
     let forced = instance().method(Method::Enumeration).solve_in(workspace);
     assert!(matches!(forced, Err(Error::Method { .. })));
     assert!(matches!(instance().apart(0, 1).solve_in(workspace), Err(Error::Method { .. })));
+    assert!(matches!(instance().near(&[0; 60]).solve_in(workspace), Err(Error::Method { .. })));
+    assert!(matches!(instance().max_moves(1).solve_in(workspace), Err(Error::Invalid { .. })));
     assert!(matches!(Even.instance(&[999; 60]).solve_in(workspace), Err(Error::Invalid { .. })));
 
     let wide = Free::<0, { i64::MAX }> { seed: 0 };

@@ -15,6 +15,36 @@ partition_problem! {
         minimize: |x| x,
     }
 
+    struct Padded<'a> {
+        parts: self.ranks,
+        attributes: [tokens],
+        params: { ranks: usize, lengths: &'a [i64] },
+        sizes: 1..,
+        consecutive: true,
+        separability: separable,
+        combine: max,
+        minimize: |_x, size, first| size * self.lengths[first],
+    }
+
+    /// The same cost as that of `HiddenSquares`, but visibly convex.
+    struct Squares {
+        parts: self.count,
+        attributes: [time],
+        params: { count: usize },
+        consecutive: true,
+        separability: separable,
+        minimize: |x, k| (1 + k as i64 % 3) * x.time.pow(2),
+    }
+
+    struct HiddenSquares {
+        parts: self.count,
+        attributes: [time],
+        params: { count: usize },
+        consecutive: true,
+        separability: separable,
+        minimize: |x, k| std::hint::black_box((1 + k as i64 % 3) * x.time.pow(2)),
+    }
+
     struct FixedStages {
         parts: 2,
         attributes: [time],
@@ -125,4 +155,28 @@ fn limits_leave_a_partition_and_progress_is_reported() {
     let instance = stages.instance(&rows).memory_limit(0);
     let best = instance.on_progress(|progress| last = progress.cost()).solve().unwrap();
     assert_eq!((best.cost(), last), (optimum, Some(optimum)));
+}
+
+#[test]
+fn monotone_costs_are_proven_in_time_about_linear() {
+    let (n, p, mut rows) = (20_000, 16, times(2, 20_000));
+    let (steps, mut sums) = (60 * (n * p) as u64, vec![0]);
+    rows.iter().for_each(|row| sums.push(sums[sums.len() - 1] + row));
+    let best = Stages { count: p }.instance(&rows).work_limit(steps).solve().unwrap();
+    assert_eq!(best.cost(), least_limit(p, n, |first, end| sums[end] - sums[first]));
+
+    rows.sort_unstable_by(|a, b| b.cmp(a));
+    let padded = Padded { ranks: p, lengths: &rows };
+    let best = padded.instance(&rows).work_limit(steps).solve().unwrap();
+    assert_eq!(best.cost(), least_limit(p, n, |first, end| (end - first) as i64 * rows[first]));
+}
+
+#[test]
+fn convex_sums_take_far_less_than_every_pair_of_cuts() {
+    let (rows, steps) = (times(3, 1200), 4_000_000);
+    let best = Squares { count: 7 }.instance(&rows).work_limit(steps).solve().unwrap();
+    let problem = HiddenSquares { count: 7 };
+    let hidden = || problem.instance(&rows);
+    assert_eq!(hidden().solve().unwrap().cost(), best.cost());
+    fails!(hidden().work_limit(steps).solve(), Limit);
 }

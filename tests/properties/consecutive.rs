@@ -41,6 +41,17 @@ cut! { self;
         minimize: |_x, size, first| size * self.rates[first],
     }
 
+    struct Mixed {
+        parts: self.case.p,
+        separability: separable,
+        combine: max,
+        require: |x, size, first| size * self.rates[first] <= self.limit && x[1] < 70,
+        minimize: |[a, b], size, first| {
+            let setup = if size > 2 { self.rates[first] } else { 1 };
+            (a - self.rates[first] / 9).abs().max(b * size / 3) + setup
+        },
+    }
+
     struct Slowest {
         parts: self.case.p,
         separability: separable,
@@ -129,7 +140,7 @@ impl Setup {
         let mut case = Case::with_agents(seed, p, n);
         let low = if seed % 5 == 0 { -4 } else { 0 };
         case.rows.as_flattened_mut().iter_mut().for_each(|value| *value = rng.i64(low..12));
-        let rates = (0..=n.max(p)).map(|_| rng.i64(low..9)).collect();
+        let rates = (0..=n.max(p)).map(|_| rng.i64(low + (seed % 3) as i64..9)).collect();
         let mut cuts = vec![vec![]];
         for _ in 0..n {
             let longer = |parts: Vec<usize>| {
@@ -254,4 +265,13 @@ check!(a_spread_with_agents: StackedGap, Judge::default(), Some(11), Some(4), ex
 
 check!(more_parts_than_one_pass_recovers: StackedWorst, Judge::default(), Some(11), Some(4), exactly::<4>, |stages, setup| {
     Some(stages().flat_map(|(x, _, k, _)| x.map(|x| x * setup.rates[k])).max()? as f64)
+});
+
+check!(a_worst_term_of_several_sums: Mixed, Judge::default(), None, None, any, |stages, setup| {
+    let allows = |(x, size, _, first): Stage| size * setup.rates[first] <= setup.limit && x[1] < 70;
+    let term = |([a, b], size, _, first): Stage| {
+        let rate = setup.rates[first];
+        (a - rate / 9).abs().max(b * size / 3) + if size > 2 { rate } else { 1 }
+    };
+    stages().all(allows).then_some(stages().map(term).max()? as f64)
 });

@@ -75,7 +75,7 @@ impl Rules {
 /// An instance with `Rules`.
 macro_rules! with_rules {
     ($instance:expr, $rules:expr) => {{
-        let (mut instance, rules): (_, &$crate::fixed::ruled::Rules) = ($instance, $rules);
+        let (mut instance, rules) = ($instance, $rules);
         for &(agent, part) in &rules.pins {
             instance = instance.pin(agent, part);
         }

@@ -98,12 +98,9 @@ where
         let report = board.map(|board| move |cost| board.cost.set(Some(narrow(cost))));
         let report = report.as_ref().map(|report| report as &dyn Fn(Wide));
         let mut best = Best { assignment: &mut assignment, cost: None, moves: 0, method, report };
-        match settings.start {
-            Some(Start::Assignment(start)) => {
-                best.keep(homes, self.verify_start(model, homes, start)?, start, method);
-            }
-            Some(_) => return Err(Why::StartForm { expected: "a part per agent" }.into()),
-            None => {}
+        if let Some(start) = settings.start {
+            let (cost, parts) = self.verify_start(model, homes, start)?;
+            best.keep(homes, cost, parts, method);
         }
         let ended = if const { Pr::SHAPE.consecutive && N > 0 } {
             let report = |_: &Meter<'_>, cost: Option<Wide>, bound: Option<Wide>| {
@@ -200,13 +197,16 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
     }
 
     #[inline(never)]
-    pub(super) fn verify_start<Pr: Problem<D>>(
+    pub(super) fn verify_start<'a, Pr: Problem<D>>(
         &self,
         model: &Model<'_, Pr, D>,
         homes: Option<Homes<'_>>,
-        start: &[usize],
-    ) -> Result<Wide, Error> {
-        self.verify(model, homes, start).map(|verified| verified.cost.widen())
+        start: Start<'a>,
+    ) -> Result<(Wide, &'a [usize]), Error> {
+        let Start::Assignment(parts) = start else {
+            return Err(Why::StartForm { expected: "a part per agent" }.into());
+        };
+        self.verify(model, homes, parts).map(|verified| (verified.cost.widen(), parts))
     }
 
     #[inline(always)]

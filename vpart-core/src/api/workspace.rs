@@ -9,8 +9,8 @@ use crate::model::FixedSizes;
 use crate::model::Model;
 use crate::model::verify::Verified;
 use crate::problem::Problem;
+use crate::problem::cost::Cost;
 use crate::problem::parts::Const;
-use crate::solve::fixed::workspace::optimum;
 
 impl<Pr, const P: usize, const D: usize, const N: usize> FixedInstance<'_, Pr, P, D, N>
 where
@@ -24,7 +24,8 @@ where
     /// # Errors
     ///
     /// As for [`solve`](Self::solve). A workspace that is too small for these rows is
-    /// [`Error::Invalid`], and the table does not apply with `pin`, `together` or `apart`.
+    /// [`Error::Invalid`], and the table does not apply with `apart`, `all_apart`, `near` or
+    /// `consecutive`.
     pub fn solve_in(
         &self,
         workspace: &mut [u64],
@@ -36,20 +37,25 @@ where
             }
             .into());
         }
-        if self.input.check(&self.settings)?.is_some()
-            || self.input.rules.is_some()
-            || Pr::SHAPE.consecutive
-        {
-            let what = "parts that are not consecutive, and no rules about single agents";
-            return Err(Why::Needs { method: Method::DenseTable, what }.into());
+        let (input, homes) = (&self.input, self.input.check(&self.settings)?);
+        let what = match homes {
+            _ if Pr::SHAPE.consecutive => {
+                Some("a declaration without `consecutive`, or else `solve`")
+            }
+            Some(_) => Some("an instance without `near`, or else `solve`"),
+            None => None,
+        };
+        what.map_or(Ok(()), |what| Err(Why::Needs { method: Method::DenseTable, what }))?;
+        let model = &Model::new(self.problem, input.rows.iter().map(|row| (row, 1)))?;
+        let sizes = &FixedSizes::<P, N>::read(model)?;
+        if let Some(start) = self.settings.start {
+            input.verify_start(model, None, start)?;
         }
-        let rows = &self.input.rows;
-        let model = Model::new(self.problem, rows.iter().map(|row| (row, 1)))?;
-        let sizes = FixedSizes::<P, N>::read(&model)?;
-        let meter = &mut Meter::new(self.settings.limits);
-        let (claimed, assignment) = optimum(&model, rows, &sizes, workspace, meter)?;
-        let Verified { state, cost } =
-            self.input.verify(&model, None, &assignment)?.confirm(claimed)?;
+        let (meter, mut assignment) = (&mut Meter::new(self.settings.limits), [0; N]);
+        let claimed =
+            input.optimum_in(workspace, (model, &Pr::SHAPE), sizes, &mut assignment, meter)?;
+        let claimed = Cost::narrow(claimed.ok_or(Why::NothingMeetsRequire)?, false);
+        let Verified { state, cost } = input.verify(model, None, &assignment)?.confirm(claimed)?;
         Ok(Solution {
             cost,
             bound: Some(cost),

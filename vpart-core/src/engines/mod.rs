@@ -11,7 +11,6 @@ pub(crate) mod enumeration;
 pub(crate) mod local_search;
 #[cfg(feature = "alloc")]
 pub(crate) mod meet_in_the_middle;
-#[cfg(feature = "alloc")]
 pub(crate) mod sums_dp;
 #[cfg(feature = "alloc")]
 pub(crate) mod types_dp;

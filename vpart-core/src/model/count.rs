@@ -1,26 +1,30 @@
-//! How many partitions an enumeration visits.
+//! Counting partitions, by stars and bars or exactly: how many an enumeration visits.
 
+use crate::base::combinatorics::binomial;
 use crate::problem::sizes::PartRule;
 
 /// Beyond this many distinct agents the exact count would pass the range of `f64`.
 const MOST_COUNTED: usize = 170;
+/// The most work for an exact count. More gives tight estimates to larger inputs, later.
 const COUNTING_BUDGET: usize = 1 << 21;
 
-use crate::base::combinatorics::binomial;
-
-/// The ways to deal agents with these counts to parts of any size.
-pub(crate) fn deals(counts: &[u64], parts: usize) -> f64 {
+/// The ways to allocate agents with these counts to parts of any size.
+pub(crate) fn allocations(counts: &[u64], parts: usize) -> f64 {
     finite_product(counts.iter().map(|&count| binomial(count as f64, (parts - 1) as f64)))
 }
 
-/// An upper bound on the admissible partitions, less the mirror images where that is easy.
+/// An upper bound on the admissible partitions, less symmetric ones where that is easy.
 pub(crate) fn partitions(
     counts: &[u64],
     rules: &[PartRule],
     allows_size: impl Fn(usize, u64) -> bool,
 ) -> f64 {
+    bound(counts, rules, &allows_size)
+}
+
+fn bound(counts: &[u64], rules: &[PartRule], allows_size: &dyn Fn(usize, u64) -> bool) -> f64 {
     let (kinds, p) = (counts.len() as f64, rules.len());
-    let by_kind = deals(counts, p);
+    let by_kind = allocations(counts, p);
     let largest = (0..p).max_by_key(|&k| rules[k].most);
     let others = (0..p).filter(|&k| Some(k) != largest);
     let by_part = finite_product(others.map(|k| binomial(kinds, rules[k].most as f64)));
@@ -38,7 +42,7 @@ fn finite_product(mut factors: impl Iterator<Item = f64>) -> f64 {
 }
 
 fn of_distinct_agents(n: usize, rules: &[PartRule], allows: impl Fn(usize, u64) -> bool) -> f64 {
-    // `ways[r]` deals r agents to the parts after the current one.
+    // `ways[r]` gives r agents to the parts after the current one.
     let mut ways = [0.0; MOST_COUNTED + 1];
     ways[0] = 1.0;
     for (k, rule) in rules.iter().enumerate().rev() {

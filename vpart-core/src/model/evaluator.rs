@@ -1,9 +1,10 @@
 //! What the searches of a declaration with `agents` work on: the closures behind a trait object, so
 //! that those searches are compiled once, and a partition and an incumbent in the caller's arrays.
 
+use super::Model;
 use super::fixed_rules::Groups;
+use super::kernel::Kernel;
 use super::moves::{Homes, is_tie};
-use super::{Model, State};
 use crate::base::error::Error;
 use crate::base::method::Method;
 use crate::base::wide::Wide;
@@ -12,10 +13,7 @@ use crate::problem::sizes::SizeRules;
 use crate::problem::{Problem, Shape};
 
 /// Sums are slices of d numbers, and those of a partition lie part after part.
-pub(crate) trait Evaluator {
-    /// Whether `require` holds in part `k`.
-    fn allows(&self, k: usize, sums: &[i64], size: i64) -> Result<bool, Error>;
-
+pub(crate) trait Evaluator: Kernel {
     /// The term of part `k`, which is zero for a general cost, and its spend. Both are rounded.
     fn terms(&self, k: usize, sums: &[i64], size: i64) -> Result<[f64; 2], Error>;
 
@@ -26,10 +24,6 @@ pub(crate) trait Evaluator {
 }
 
 impl<Pr: Problem<D>, const D: usize> Evaluator for Model<'_, Pr, D> {
-    fn allows(&self, k: usize, sums: &[i64], size: i64) -> Result<bool, Error> {
-        Model::allows(self, k, &sums.as_chunks().0[0], size)
-    }
-
     fn terms(&self, k: usize, sums: &[i64], size: i64) -> Result<[f64; 2], Error> {
         let sums = &sums.as_chunks().0[0];
         let term = match const { Pr::SHAPE.is_separable() } {
@@ -44,10 +38,7 @@ impl<Pr: Problem<D>, const D: usize> Evaluator for Model<'_, Pr, D> {
     }
 
     fn cost(&self, sums: &[i64], sizes: &[i64]) -> Result<Option<Wide>, Error> {
-        let mut state: State<Pr, D> = self.empty_state();
-        state.sums.as_mut().as_flattened_mut().copy_from_slice(sums);
-        state.sizes.as_mut().copy_from_slice(sizes);
-        Ok(self.cost_if_admitted(&state)?.map(Cost::widen))
+        Ok(self.cost_if_admitted(&self.state_of(sums, sizes))?.map(Cost::widen))
     }
 }
 

@@ -8,6 +8,8 @@ use crate::problem::sizes::{PartRule, SizeRules, SizeSink, link_rules};
 pub(crate) struct FixedSizes<const P: usize, const N: usize> {
     sets: [FixedSet<N>; P],
     pub rules: [PartRule; P],
+    /// Whether some set is not one range.
+    pub has_gaps: bool,
 }
 
 /// A subset of `0..=N`. An array cannot have `N + 1` entries, so size 0 stands apart.
@@ -62,10 +64,11 @@ impl<const P: usize, const N: usize> FixedSizes<P, N> {
             rules[k] = PartRule { least, most, twin, ..PartRule::default() };
         }
         link_rules(&mut rules, n)?;
-        if sets.iter().any(FixedSet::has_gaps) && !add_up(&sets) {
+        let has_gaps = sets.iter().any(FixedSet::has_gaps);
+        if has_gaps && !add_up(&sets) {
             return Err(Why::SizeGaps { n }.into());
         }
-        Ok(Self { sets, rules })
+        Ok(Self { sets, rules, has_gaps })
     }
 
     #[inline(always)]

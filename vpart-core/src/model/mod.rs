@@ -4,6 +4,7 @@ pub(crate) mod count;
 pub(crate) mod evaluator;
 pub(crate) mod fixed_rules;
 mod fixed_sizes;
+pub(crate) mod kernel;
 pub(crate) mod links;
 pub(crate) mod moves;
 #[cfg(feature = "alloc")]

@@ -3,8 +3,9 @@
 use super::dynamic;
 use crate::base::method::Method;
 use crate::model::Model;
-use crate::problem::Problem;
-use crate::problem::Shape;
+use crate::model::kernel::TaskKernel;
+use crate::presolve::Presolved;
+use crate::problem::{Problem, Shape};
 use crate::search::Profile;
 use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
 
@@ -22,15 +23,23 @@ impl Listed for Entry {
         is_table: false,
         is_exact: true,
         keeps_rules: false,
-        is_portable: false,
+        is_portable: true,
     };
+
+    fn prepare(Task { input, oracle, .. }: Task<'_>) -> Prepared<'_> {
+        let sums = input.parts() * input.attributes;
+        with_kernel(input, TaskKernel::of_oracle(oracle, input.shape.maximize, sums))
+    }
 
     fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(
         model: &'a Model<'a, Pr, D>,
         task: Task<'a>,
     ) -> Prepared<'a> {
-        stateless(Forecast::table(dynamic::estimate(task.input)), move |run| {
-            dynamic::solve(model, task.input, run)
-        })
+        with_kernel(task.input, TaskKernel::Inlined(model))
     }
+}
+
+fn with_kernel<'a>(input: &'a Presolved, kernel: TaskKernel<'a>) -> Prepared<'a> {
+    let estimate = dynamic::estimate(input, kernel.get());
+    stateless(Forecast::table(estimate), move |run| dynamic::solve(input, kernel.get(), run))
 }

@@ -1,74 +1,87 @@
-//! How many states a table holds.
+//! Upper bounds on the states that a table holds, from the volume of the box and its corners.
 
-use super::space::{Axis, Extent, Measure, StateSpace, first_agents};
-use crate::presolve::Presolved;
+use super::items::Bundle;
+use super::space::{Axis, Measure, Space, fit};
+use crate::model::count;
 use alloc::vec;
 use alloc::vec::Vec;
 
-/// Splitting off more large bundles than this multiplies the bound beyond any use.
+/// Splitting off more large kinds than this multiplies the bound beyond any use.
 const MOST_OUTLIERS: usize = 24;
 
-/// The points in the box of these extents.
-pub(super) fn volume(extents: &[Extent]) -> f64 {
-    extents.iter().map(|extent| extent.width() as f64).product()
+/// The points in the box of these axes.
+pub(super) fn volume(axes: &[Axis]) -> f64 {
+    axes.iter().map(|axis| axis.width() as f64).product()
 }
 
 /// An upper bound on the reachable states, of any size.
-pub(super) fn reachable(input: &Presolved, space: &StateSpace) -> f64 {
-    let mut bound = bounded_volume(&space.axes, &space.extents);
+pub(super) fn reachable(space: Space<'_>) -> f64 {
+    let (items, mut bound) = (space.items, bounded_volume(space.axes));
     // A few large rows among small ones stretch the box, yet each only multiplies the states by p.
-    let (mut extents, mut placements) = (full_extents(input, space), 1.0);
-    for &bundle in space.bundles.iter().rev().take(MOST_OUTLIERS) {
-        for (axis, extent) in space.axes.iter().zip(&mut extents) {
-            let stride = axis.stride_of(input, bundle);
-            extent.low -= stride.min(0);
-            extent.high -= stride.max(0);
+    let mut axes: Vec<Axis> =
+        space.axes.iter().map(|&axis| Axis { capacity: None, ..axis }).collect();
+    if !space.size_axes().is_empty() {
+        fit(items, &mut axes, items.kinds());
+    }
+    let mut placements = 1.0;
+    for kind in outliers(space) {
+        for axis in &mut axes {
+            let step = axis.step(items, kind);
+            (axis.low, axis.high) = (axis.low - step.min(0), axis.high - step.max(0));
         }
-        placements *= space.parts as f64;
-        bound = bound.min(placements * bounded_volume(&space.axes, &extents));
+        placements *= count::allocations(&[kind.items], items.parts());
+        bound = bound.min(placements * bounded_volume(&axes));
     }
     bound
 }
 
+/// The kinds that move the state furthest, in descending order.
+fn outliers(space: Space<'_>) -> impl Iterator<Item = Bundle> {
+    let of_one_part =
+        space.axes[..space.sum_axes].iter().filter(|axis| axis.part == space.axes[0].part);
+    let (axes, mut largest) = (of_one_part.collect::<Vec<_>>(), Vec::<(u128, Bundle)>::new());
+    for kind in space.items.kinds().rev() {
+        let steps = axes.iter().map(|axis| axis.step(space.items, kind).unsigned_abs());
+        let magnitude = steps.fold(0, u128::saturating_add);
+        if largest.get(MOST_OUTLIERS - 1).is_none_or(|least| magnitude > least.0) {
+            largest
+                .insert(largest.partition_point(|other| other.0 >= magnitude), (magnitude, kind));
+            largest.truncate(MOST_OUTLIERS);
+        }
+    }
+    largest.into_iter().map(|(_, kind)| kind)
+}
+
 /// An estimate of the reachable states whose size axes are admissible.
-pub(super) fn admissible(input: &Presolved, space: &StateSpace) -> f64 {
-    let mut states = 1.0;
-    let mut known: Option<(&Axis, f64)> = None;
-    for (axis, extent) in space.axes.iter().zip(&space.extents) {
-        let rule = &input.sizes.rules[axis.part];
+pub(super) fn admissible(space: Space<'_>) -> f64 {
+    let (items, mut states) = (space.items, 1.0);
+    let mut known: Option<(Measure, f64)> = None;
+    for axis in space.axes {
+        let rule = &items.sizes.rules()[axis.part];
         states *= match (axis.measure, known) {
             (Measure::Size, _) => (rule.most - rule.least + 1) as f64,
-            _ if rule.least < axis.capacity / 2 => extent.width() as f64,
-            (_, Some((other, width))) if other.measure == axis.measure => width,
-            _ => {
-                let kinds = input.counts.iter().enumerate();
-                let mut steps: Vec<_> =
-                    kinds.map(|(j, &count)| (axis.step(input, j), count)).collect();
-                steps.sort_unstable();
-                let lowest = first_agents(steps.iter(), rule.least).max(extent.low);
-                known.insert((axis, Extent { low: lowest, ..*extent }.width() as f64)).1
+            _ if axis.capacity.is_none_or(|capacity| rule.least < capacity / 2) => {
+                axis.width() as f64
+            }
+            (measure, Some((other, width))) if other == measure => width,
+            (measure, _) => {
+                let low = (-axis.most(items, items.kinds(), (rule.least, -1))).max(axis.low);
+                known.insert((measure, Axis { low, ..*axis }.width() as f64)).1
             }
         };
     }
-    states.min(reachable(input, space))
-}
-
-/// The extents if no part had a size limit.
-fn full_extents(input: &Presolved, space: &StateSpace) -> Vec<Extent> {
-    let unlimited: Vec<_> =
-        space.axes.iter().map(|&axis| Axis { capacity: u64::MAX, ..axis }).collect();
-    super::space::extents(input, &unlimited, &space.bundles)
+    states.min(reachable(space))
 }
 
 /// The volume, less the corners where parts would share more than there is. Only the axes that no
 /// size limit clips have the total as their width.
-fn bounded_volume(axes: &[Axis], extents: &[Extent]) -> f64 {
+fn bounded_volume(axes: &[Axis]) -> f64 {
     let (mut bound, mut parts_so_far) = (1.0, vec![0.0; axes.len()]);
-    for (axis, extent) in axes.iter().zip(extents) {
-        let Measure::Sum { attribute, .. } = axis.measure else { return volume(extents) };
-        let (sharing, width) = (parts_so_far[attribute], extent.width() as f64);
+    for axis in axes {
+        let Some(attribute) = axis.attribute() else { return volume(axes) };
+        let (sharing, width) = (parts_so_far[attribute], axis.width() as f64);
         parts_so_far[attribute] += 1.0;
-        bound *= if extent.low == 0 || extent.high == 0 {
+        bound *= if axis.low == 0 || axis.high == 0 {
             // One more part on the simplex of the same total.
             (width + sharing) / (sharing + 1.0)
         } else {

@@ -1,8 +1,9 @@
-//! The vectorized convolution of a table with a list.
+//! The (min, +) or (min, max) convolution of a dense table with a sparse list, on vectors. Each cell
+//! gets its best split between the two.
 
-use super::forms::{List, Load, Table, VECTOR_BYTES};
-use super::grid::{Cell, Grid, Pattern, Walk};
+use super::grid::{Cell, Grid, Odometer, Pattern};
 use super::lane::Lane;
+use super::storage::{Entry, List, Table, VECTOR_BYTES};
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use crate::base::simd_level;
@@ -11,7 +12,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 use fearless_simd::dispatch;
 
+/// The cells that a worker takes at once. Fewer balance the workers better.
 const CELLS_PER_PIECE: usize = 512;
+/// The places of a period are the bits of a mask.
 const MOST_PLACES: usize = u32::BITS as usize;
 
 /// Sets each cell of `joined` whose size is in `band` to its best split between the operands.
@@ -30,7 +33,7 @@ pub(super) fn convolve<L: Lane>(
         .scores
         .chunks_mut(rows_per_piece * stride)
         .zip(joined.row_is_reached.chunks_mut(rows_per_piece));
-    let steps = grid.rows * operands.1.loads.len() as f64;
+    let steps = grid.rows * operands.1.entries.len() as f64;
     for_each_piece(
         pieces.zip((0..).step_by(rows_per_piece)),
         steps,
@@ -78,11 +81,11 @@ fn rows<L: Lane, const LANES: usize, const SUM: bool>(
     Target { scores, is_reached, first, stride, padding, band, pattern, floors }: Target<'_, L>,
     meter: &mut Meter<'_>,
 ) -> Result<(), Limit> {
-    let mut target = Walk::new(grid.outer_axes(), u64::MAX);
+    let mut target = Odometer::new(grid.outer_axes(), u64::MAX);
     target.seek(first);
-    let mut below = Walk::new(target.axes(), list.most);
-    // Where a row of the table starts, and the loads that complete it to the target row.
-    let mut pairs: Vec<(usize, &[Load<L>])> = vec![];
+    let mut below = Odometer::new(target.axes(), list.most);
+    // Where a row of the table starts, and the entries that complete it to the target row.
+    let mut pairs: Vec<(usize, &[Entry<L>])> = vec![];
     let period = grid.period;
     let mut aligned = Floors([[L::LEAST; LANES]; MOST_PLACES]);
     for (scores, is_reached) in scores.chunks_mut(stride).zip(is_reached) {
@@ -95,10 +98,10 @@ fn rows<L: Lane, const LANES: usize, const SUM: bool>(
         if start < end {
             below.restart(target.axes());
             loop {
-                let (row, loads) = (target.row - below.row, list.row(below.row));
-                if table.row_is_reached[row] && !loads.is_empty() {
-                    pairs.push((table.index(Cell { row, inner: 0 }), loads));
-                    work += 1 + loads.len();
+                let (row, entries) = (target.row - below.row, list.row(below.row));
+                if table.row_is_reached[row] && !entries.is_empty() {
+                    pairs.push((table.index(Cell { row, inner: 0 }), entries));
+                    work += 1 + entries.len();
                 }
                 meter.spend(4)?;
                 if !below.advance() {
@@ -148,37 +151,37 @@ fn keep_to_band<L: Lane>(
     }
 }
 
-/// For a load at each place, a floor on the scores of a vector of cells. It is unreached where the
-/// load has more of some kind than the cell, and would borrow from the next axis.
+/// For an entry at each place, a floor on the scores of a vector of cells. It is unreached where the
+/// entry has more of some kind than the cell, and would borrow from the next axis.
 #[repr(align(64))]
 struct Floors<L, const LANES: usize>([[L; LANES]; MOST_PLACES]);
 
 /// The same for a period and `lanes` more cells, so that a vector can start at any place.
 fn floors<L: Lane>(pattern: &Pattern, lanes: usize) -> Vec<L> {
     let period = pattern.fitting.len();
-    let of_load = |&fitting: &u32| {
+    let of_entry = |&fitting: &u32| {
         let places = (0..period).cycle().take(period + lanes);
         places.map(move |place| if fitting >> place & 1 == 1 { L::LEAST } else { L::UNREACHED })
     };
-    pattern.fitting.iter().flat_map(of_load).collect()
+    pattern.fitting.iter().flat_map(of_entry).collect()
 }
 
 /// The best scores of the cells from `start` on. Lanes from `stop` on are meaningless.
 #[inline(always)]
 fn lowest<L: Lane, const LANES: usize, const SUM: bool>(
     scores: &[L],
-    pairs: &[(usize, &[Load<L>])],
+    pairs: &[(usize, &[Entry<L>])],
     floors: &Floors<L, LANES>,
     start: usize,
     stop: usize,
 ) -> [L; LANES] {
     let mut lowest = [L::UNREACHED; LANES];
-    for &(row_start, loads) in pairs {
-        for load in loads.iter().take_while(|load| (load.inner as usize) < stop) {
-            let rest = &scores[row_start + start - load.inner as usize..][..LANES];
-            let floors = &floors.0[usize::from(load.place) % MOST_PLACES];
+    for &(row_start, entries) in pairs {
+        for entry in entries.iter().take_while(|entry| (entry.inner as usize) < stop) {
+            let rest = &scores[row_start + start - entry.inner as usize..][..LANES];
+            let floors = &floors.0[usize::from(entry.place) % MOST_PLACES];
             for lane in 0..LANES {
-                let score = rest[lane].combine::<SUM>(load.score).combine::<false>(floors[lane]);
+                let score = rest[lane].combine::<SUM>(entry.score).combine::<false>(floors[lane]);
                 lowest[lane] = if score < lowest[lane] { score } else { lowest[lane] };
             }
         }

@@ -24,6 +24,6 @@ impl Listed for Entry {
 
     fn prepare(task: Task<'_>) -> Prepared<'_> {
         let (estimate, schedule) = super::prepare(task.input)?;
-        stateless(Forecast::table(estimate), move |run| super::solve(task, &schedule, run))
+        stateless(Forecast::table(estimate), move |run| super::solve(task, schedule.as_ref(), run))
     }
 }

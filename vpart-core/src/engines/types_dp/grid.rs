@@ -1,4 +1,6 @@
-//! The grid of counts. The most numerous kind runs along each *line*. A *row* is as many lines as
+//! Mixed-radix numbering of the vectors of counts, so that adding vectors adds their numbers.
+//!
+//! The most numerous kind runs along each *line*. A *row* is as many lines as
 //! fill a vector, and the kinds that are left pick the row.
 
 use crate::base::combinatorics::binomial;
@@ -7,7 +9,7 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 use smallvec::SmallVec;
 
-/// A shorter row takes in another axis.
+/// A shorter row takes in another axis. Longer rows fill vectors better, and mask more of their lanes.
 const SHORTEST_ROW: u64 = 32;
 
 #[derive(Clone, Copy, Default)]
@@ -87,7 +89,7 @@ impl Grid {
     }
 
     /// An upper bound on the cells with at most `most` agents.
-    pub fn loads(&self, most: u64) -> f64 {
+    pub fn entries(&self, most: u64) -> f64 {
         let by_size = binomial(self.others.len() as f64 + 1.0, most as f64);
         // A little over, so that rounding cannot make it fall short.
         (self.rows * self.row_len()).min(by_size * 1.000_001)
@@ -113,9 +115,9 @@ impl Grid {
     pub fn pattern(&self) -> Pattern {
         let counts =
             |inner| self.counts_at(Cell { row: 0, inner }).take(self.folded).map(|held| held.1);
-        let fitting = |load| {
+        let fitting = |entry| {
             let fits =
-                |&cell: &usize| counts(load).zip(counts(cell)).all(|(load, cell)| load <= cell);
+                |&cell: &usize| counts(entry).zip(counts(cell)).all(|(entry, cell)| entry <= cell);
             (0..self.period).filter(fits).map(|cell| 1 << cell).sum()
         };
         Pattern {
@@ -134,7 +136,7 @@ pub(super) struct Pattern {
 }
 
 /// Visits in ascending order the rows within given counts that have at most `most` agents.
-pub(super) struct Walk {
+pub(super) struct Odometer {
     digits: SmallVec<[Digit; 8]>,
     most: u64,
     pub row: usize,
@@ -147,11 +149,11 @@ struct Digit {
     stride: usize,
 }
 
-impl Walk {
+impl Odometer {
     pub fn new(axes: impl Iterator<Item = (u64, usize)>, most: u64) -> Self {
-        let mut walk = Self { digits: SmallVec::new(), most, row: 0, size: 0 };
-        walk.restart(axes);
-        walk
+        let mut odometer = Self { digits: SmallVec::new(), most, row: 0, size: 0 };
+        odometer.restart(axes);
+        odometer
     }
 
     /// Starts again at row zero. Axes with a count of zero are left out.
@@ -163,7 +165,7 @@ impl Walk {
         (self.row, self.size) = (0, 0);
     }
 
-    /// Jumps to a row, on a walk over the whole grid.
+    /// Jumps to a row, if it runs over the whole grid.
     pub fn seek(&mut self, row: usize) {
         for digit in &mut self.digits {
             digit.value = (row / digit.stride) as u64 % (digit.limit + 1);
@@ -175,7 +177,7 @@ impl Walk {
         self.digits.iter().map(|digit| digit.value)
     }
 
-    /// The current counts and the strides, to bound another walk.
+    /// The current counts and the strides, to limit another odometer.
     #[inline(always)]
     pub fn axes(&self) -> impl Iterator<Item = (u64, usize)> {
         self.digits.iter().map(|digit| (digit.value, digit.stride))

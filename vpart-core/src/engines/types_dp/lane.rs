@@ -1,7 +1,8 @@
-//! The number types of a table. Scores are minimized, and integer scores are never negative.
+//! The (min, +) and (min, max) semirings, on each number type that a vector's lanes can have.
+//! Scores are minimized, and integer scores are never negative.
 
 pub(super) trait Lane: Copy + PartialOrd + Send + Sync {
-    /// The score of a cell that no load reaches. Adding any score to it neither overflows nor
+    /// The score of a cell that no entry reaches. Adding any score to it neither overflows nor
     /// brings it lower.
     const UNREACHED: Self;
 

@@ -1,7 +1,9 @@
-//! The order in which parts are joined, and what that will cost.
+//! The tree of convolutions, with repeated squaring for identical parts, and what it will cost. Each
+//! node stands for some parts, and the root for all.
 
-use super::forms::VECTOR_BYTES;
 use super::grid::Grid;
+use super::storage::VECTOR_BYTES;
+use crate::model::Share;
 use crate::presolve::Presolved;
 use crate::search::Estimate;
 use alloc::vec;
@@ -9,7 +11,10 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 /// Rows are indexed by `u32`, and no larger grid could be convolved in a lifetime.
-const MOST_CELLS: f64 = (u32::MAX / 2) as f64;
+pub(super) const MOST_CELLS: f64 = (u32::MAX / 2) as f64;
+/// Allocating the storage of one node, and what it takes beside its scores.
+pub(super) const STEPS_PER_NODE: u64 = 300;
+const BYTES_PER_NODE: f64 = 400.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Source {
@@ -30,7 +35,7 @@ pub(super) struct Node {
     pub as_list: bool,
 }
 
-pub(crate) struct Schedule {
+pub(super) struct Schedule {
     pub(super) grid: Grid,
     pub(super) classes: Vec<Vec<usize>>,
     /// One node per class, then the joins. The last covers every part.
@@ -42,7 +47,9 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn new(input: &Presolved) -> Self {
+    /// The grid must have at most [`MOST_CELLS`]. If it `keeps_order`, the parts are joined one by
+    /// one from the first on, as a cost adds them up.
+    pub(super) fn new(input: &Presolved, keeps_order: bool) -> Self {
         let (classes, rules) = (input.sizes.classes(), &input.sizes.rules);
         let leaf = |(class, parts): (usize, &Vec<usize>)| Node {
             source: Source::Class(class),
@@ -59,6 +66,14 @@ impl Schedule {
             least: rules.iter().map(|rule| u128::from(rule.least)).sum(),
             most: rules.iter().map(|rule| u128::from(rule.most)).sum(),
         };
+        if keeps_order {
+            let mut class_of = vec![0; input.parts()];
+            for (class, parts) in schedule.classes.iter().enumerate() {
+                parts.iter().for_each(|&k| class_of[k] = class);
+            }
+            class_of.into_iter().reduce(|left, right| schedule.join(left, right));
+            return schedule;
+        }
         let mut factors: Vec<usize> =
             (0..schedule.classes.len()).flat_map(|class| schedule.factors(class)).collect();
         // The first factor is only copied and the last meets only one cell, so the two largest go
@@ -136,35 +151,33 @@ impl Schedule {
             below *= count as f64 / 2.0 + 1.0;
         }
         let pairs = grid.rows * below.min(grid.rows_up_to(most) / 2.0 + 0.5);
-        let per_pair = (grid.loads(most) / grid.rows_up_to(most)).min(grid.row_len() / 2.0 + 1.0);
+        let per_pair = (grid.entries(most) / grid.rows_up_to(most)).min(grid.row_len() / 2.0 + 1.0);
         let vectors = grid.row_len() / (VECTOR_BYTES / 4) as f64 + 1.0;
         pairs * (4.0 + vectors * (1.0 + per_pair)) + grid.rows * grid.row_len()
     }
 
-    pub(super) fn is_too_large(&self) -> bool {
-        self.grid.rows * self.grid.row_len() > MOST_CELLS
-    }
-
     pub(super) fn estimate(&self, attributes: usize) -> Estimate {
         let grid = &self.grid;
-        if self.is_too_large() {
-            let tables = self.nodes.iter().filter(|node| node.as_table).count() as f64;
-            return Estimate {
-                steps: f64::INFINITY,
-                bytes: 8.0 * tables * grid.rows * grid.row_len(),
-            };
-        }
-        let per_load =
+        let per_entry =
             (20 + attributes * (2 + grid.others.len() / (grid.first.count as usize + 1))) as f64;
-        let loads = self.tabulated_loads();
+        let entries = self.tabulated_entries();
         let joins: f64 = self.nodes[..self.root()].iter().map(|node| self.steps(node)).sum();
-        let overhead = self.nodes.len() as f64 * (300.0 + grid.rows);
-        Estimate { steps: loads * per_load + joins + overhead, bytes: self.bytes(size_of::<i64>()) }
+        let overhead = self.nodes.len() as f64 * (STEPS_PER_NODE as f64 + grid.rows);
+        // The traceback splits once for each part, and on average among few of the entries.
+        let overhead = overhead + self.parts() as f64 * (STEPS_PER_NODE / 4) as f64 + entries;
+        Estimate {
+            steps: entries * per_entry + joins + overhead,
+            bytes: self.bytes(size_of::<i64>()),
+        }
     }
 
-    fn tabulated_loads(&self) -> f64 {
+    fn parts(&self) -> usize {
+        self.classes.iter().map(Vec::len).sum()
+    }
+
+    fn tabulated_entries(&self) -> f64 {
         let leaves = &self.nodes[..self.classes.len()];
-        leaves.iter().map(|node| self.grid.loads(node.most as u64)).sum()
+        leaves.iter().map(|node| self.grid.entries(node.most as u64)).sum()
     }
 
     /// The peak memory with scores of `lane_bytes` each.
@@ -175,12 +188,16 @@ impl Schedule {
             grid.rows * ((grid.row_len() + padding) * lane + 1.0) + 4.0 * VECTOR_BYTES as f64;
         let node_bytes = |node: &Node| {
             let is_join = matches!(node.source, Source::Join(..));
-            let list =
-                || grid.loads(self.band(node).1) * (2.0 * lane).max(12.0) + 4.0 * (grid.rows + 1.0);
+            let list = || {
+                grid.entries(self.band(node).1) * (2.0 * lane).max(12.0) + 4.0 * (grid.rows + 1.0)
+            };
             f64::from(u8::from(node.as_table || is_join)) * table
                 + if node.as_list { list() } else { 0.0 }
         };
         let tables: f64 = self.nodes[..self.root()].iter().map(node_bytes).sum();
-        tables + self.tabulated_loads() * super::scores::BYTES_PER_LOAD as f64
+        let shares = (self.agents as f64).min((self.parts() * (grid.others.len() + 1)) as f64);
+        let lists =
+            self.nodes.len() as f64 * BYTES_PER_NODE + 2.0 * shares * size_of::<Share>() as f64;
+        tables + lists + self.tabulated_entries() * super::scores::BYTES_PER_ENTRY as f64
     }
 }

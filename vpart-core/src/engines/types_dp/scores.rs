@@ -1,4 +1,5 @@
-//! From tabulated costs to scores in the narrowest lane that holds them.
+//! Normalization: from tabulated costs to scores in the narrowest lane that holds them. Partitions
+//! keep their order.
 
 use super::grid::Cell;
 use super::lane::Lane;
@@ -11,16 +12,18 @@ use crate::model::Share;
 use crate::problem::{Combine, Shape};
 use alloc::vec::Vec;
 
-pub(super) const BYTES_PER_LOAD: usize = size_of::<[u32; 2]>() + size_of::<i128>();
+pub(super) const BYTES_PER_ENTRY: usize = size_of::<[u32; 2]>() + size_of::<i128>();
 
+/// The costs that are read between two looks at the meter.
 const METERED_RUN: usize = 1 << 12;
 
-/// An infinite cost is still admissible, so it stands in the table as this. The most parts of it
-/// add up to less than infinity, and no sum of finite costs comes near it.
-const INFINITE_SCORE: f64 = 1e300;
-const LARGEST_FINITE_COST: f64 = 1e290;
+/// A larger term of a sum, and an infinite one, stands in the table as this. The most parts of it
+/// still add up to less than infinity, which marks a cell that nothing reaches.
+const LARGEST_SCORE: f64 = 1e300;
+/// A sum below this has no such term, unless another cancels it.
+const LARGEST_SAFE_SUM: f64 = 1e290;
 
-/// The loads of one class of parts in ascending order of cell, with their costs.
+/// The entries of one class of parts in ascending order of cell, with their costs.
 pub(super) struct Tabulated {
     cells: Vec<[u32; 2]>,
     /// Integer costs as they are, and real ones as their bits.
@@ -29,10 +32,10 @@ pub(super) struct Tabulated {
 }
 
 impl Tabulated {
-    pub fn with_room(loads: usize, limits: &Limits<'_>) -> Result<Self, Limit> {
+    pub fn with_room(entries: usize, limits: &Limits<'_>) -> Result<Self, Limit> {
         let mut tabulated = Self { cells: Vec::new(), costs: Vec::new(), real: false };
-        limits.reserve(&mut tabulated.cells, loads)?;
-        limits.reserve(&mut tabulated.costs, loads)?;
+        limits.reserve(&mut tabulated.cells, entries)?;
+        limits.reserve(&mut tabulated.costs, entries)?;
         Ok(tabulated)
     }
 
@@ -46,46 +49,66 @@ impl Tabulated {
         });
     }
 
-    pub fn loads(&self) -> impl Iterator<Item = (Cell, i128)> {
+    pub fn entries(&self) -> impl Iterator<Item = (Cell, i128)> {
         let cell = |&[row, inner]: &[u32; 2]| Cell { row: row as usize, inner: inner as usize };
         self.cells.iter().map(cell).zip(self.costs.iter().copied())
     }
 }
 
-/// An optimal partition, if there is an admissible one.
+/// A partition and, for a sum of reals, its loss as the table has added it up.
+type Optimum = (Vec<Share>, Option<f64>);
+
+/// The optimum, if any partition is admissible.
 pub(super) fn solve(
     shape: &Shape,
     schedule: &Schedule,
     mut classes: Vec<Tabulated>,
     meter: &mut Meter<'_>,
-) -> Result<Option<Vec<Share>>, Error> {
+) -> Result<Option<Optimum>, Error> {
     if classes.iter().any(|class| class.costs.is_empty()) {
         return Ok(None);
     }
     let sum = shape.combine == Combine::Sum;
     if classes[0].real {
-        let cost = |bits: i128| f64::from_bits(bits as u64);
-        let too_large = |cost: f64| cost.is_finite() && cost.abs() > LARGEST_FINITE_COST;
-        if classes.iter().flat_map(|class| &class.costs).any(|&bits| too_large(cost(bits))) {
-            return Err(Why::CostSpread.into());
-        }
         let sign = if shape.maximize { -1.0 } else { 1.0 };
-        let score = |bits| (sign * cost(bits)).clamp(-INFINITE_SCORE, INFINITE_SCORE);
-        return tables::solve(schedule, classes, score, sum, meter);
+        let loss = |bits: i128| sign * f64::from_bits(bits as u64);
+        let (mut least, mut most, mut has_no_floor) = (0.0_f64, 0.0_f64, false);
+        for costs in classes.iter().flat_map(|class| class.costs.chunks(METERED_RUN)) {
+            meter.spend(costs.len() as u64)?;
+            has_no_floor |= costs.iter().any(|&bits| loss(bits) == f64::NEG_INFINITY);
+            for loss in costs.iter().map(|&bits| loss(bits)).filter(|loss| loss.is_finite()) {
+                (least, most) = (least.min(loss), most.max(loss));
+            }
+        }
+        let cap = if sum { LARGEST_SCORE } else { f64::MAX };
+        let found =
+            tables::solve(schedule, classes, |bits| loss(bits).clamp(-cap, cap), sum, meter)?;
+        // A term that is cut down to the cap can only make a partition look better than it is.
+        let is_blurred = |total: f64| {
+            least < -LARGEST_SAFE_SUM
+                || most > LARGEST_SAFE_SUM && (has_no_floor || total > LARGEST_SAFE_SUM)
+        };
+        return match found {
+            Some((_, total)) if sum && is_blurred(total) => Err(Why::CostSpread.into()),
+            found => Ok(found.map(|(shares, total)| (shares, sum.then_some(total)))),
+        };
     }
-    match normalize(shape, schedule, &mut classes, meter)? {
+    let shares = match normalize(shape, schedule, &mut classes, meter)? {
         top if top < i16::UNREACHED.into() => {
-            tables::solve(schedule, classes, |s| s as i16, sum, meter)
+            tables::solve(schedule, classes, |s| s as i16, sum, meter)?.map(|found| found.0)
         }
         top if top < i32::UNREACHED.into() => {
-            tables::solve(schedule, classes, |s| s as i32, sum, meter)
+            tables::solve(schedule, classes, |s| s as i32, sum, meter)?.map(|found| found.0)
         }
         top if top < i64::UNREACHED.into() => {
-            tables::solve(schedule, classes, |s| s as i64, sum, meter)
+            tables::solve(schedule, classes, |s| s as i64, sum, meter)?.map(|found| found.0)
         }
-        top if top < i128::UNREACHED => tables::solve(schedule, classes, |s| s, sum, meter),
-        _ => Err(Why::CostSpread.into()),
-    }
+        top if top < i128::UNREACHED => {
+            tables::solve(schedule, classes, |s| s, sum, meter)?.map(|found| found.0)
+        }
+        _ => return Err(Why::CostSpread.into()),
+    };
+    Ok(shares.map(|shares| (shares, None)))
 }
 
 /// Replaces each cost by its distance from the best, which leaves the order of partitions as it

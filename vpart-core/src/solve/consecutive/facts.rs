@@ -2,10 +2,12 @@
 //! negative amount grows with the part. A rising function of it is then monotone in the part's end,
 //! and a convex function of it meets the quadrangle inequality.
 
+use super::monotonicity;
 use crate::base::wide::Wide;
 use crate::engines::cuts::{Facts, Trend, stretches};
 use crate::presolve::Presolved;
 use crate::presolve::structure::{BoxBounds, Interval, LinearForm, PartFacts, PartLoss, Structure};
+use crate::problem::source::Source;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -27,7 +29,11 @@ impl Signs {
     }
 }
 
-pub(super) fn along_the_rows(structure: &Structure, input: &Presolved) -> Facts {
+pub(super) fn along_the_rows(
+    structure: &Structure,
+    source: Option<&dyn Source>,
+    input: &Presolved,
+) -> Facts {
     let shape = &input.shape;
     // Parts mostly share their forms, and a pass over the rows for each would take too long.
     let mut known: Vec<(&LinearForm, Signs)> = Vec::new();
@@ -56,6 +62,21 @@ pub(super) fn along_the_rows(structure: &Structure, input: &Presolved) -> Facts 
     let are_columns_monotone =
         (0..input.attributes).all(|i| Signs::of(input.column(i)).is_monotone());
     let is_convex = shape.is_convex() && (has_one_form || by_attribute && are_columns_monotone);
+    require_is_a_capacity &= !shape.reads_first;
+    // The analysis follows neither `first` nor several forms at once.
+    let is_open = !trend.is_monotone() && (!shape.is_sum() || shape.spread_of.is_some());
+    if let Some(source) = source.filter(|_| is_open || shape.has_require && !require_is_a_capacity)
+    {
+        let [cost, require] = monotonicity::of_closures(source, input);
+        if !trend.is_monotone() {
+            trend = Signs(if shape.maximize {
+                [cost.falls, cost.rises]
+            } else {
+                [cost.rises, cost.falls]
+            });
+        }
+        require_is_a_capacity |= require.falls;
+    }
     Facts {
         trend: match trend.0 {
             [true, _] => Trend::Rising,
@@ -63,7 +84,7 @@ pub(super) fn along_the_rows(structure: &Structure, input: &Presolved) -> Facts 
             _ => Trend::Unknown,
         },
         is_monge: !shape.reads_first && (is_affine || is_convex),
-        require_is_a_capacity: require_is_a_capacity && !shape.reads_first,
+        require_is_a_capacity,
     }
 }
 

@@ -2,7 +2,9 @@
 //! order, verify. Rows are neither merged nor contracted, since their order is the problem.
 
 mod facts;
+mod monotonicity;
 mod rules;
+mod trend;
 
 use super::dynamic::{Answer, Request};
 use super::{Settings, Start};
@@ -22,6 +24,7 @@ use crate::presolve::structure::{Analysis, analyze};
 use crate::presolve::{Presolved, SizeSets, audit};
 use crate::problem::cost::Cost;
 use crate::problem::sizes::Sizes;
+use crate::problem::source::Source;
 use crate::problem::{Problem, Shape};
 use crate::search::Estimate;
 use alloc::boxed::Box;
@@ -41,6 +44,7 @@ trait Declared {
     fn outline(&self) -> (Shape, usize, usize);
     fn sizes(&self, k: usize) -> Result<Sizes, Error>;
     fn analyze(&self, input: &Presolved, meter: &mut Meter<'_>) -> Result<Analysis<'_>, Error>;
+    fn source(&self) -> Option<&dyn Source>;
     fn audit(&self, input: &Presolved) -> Result<(), Error>;
     fn closures<'a>(&'a self, prefix: &'a [i64]) -> Box<dyn Closures + 'a>;
     /// The cost, and the sums part after part.
@@ -59,6 +63,10 @@ impl<Pr: Problem<D>, const D: usize> Declared for Model<'_, Pr, D> {
 
     fn analyze(&self, input: &Presolved, meter: &mut Meter<'_>) -> Result<Analysis<'_>, Error> {
         analyze(self, input, meter)
+    }
+
+    fn source(&self) -> Option<&dyn Source> {
+        self.problem.source()
     }
 
     fn audit(&self, input: &Presolved) -> Result<(), Error> {
@@ -231,7 +239,7 @@ fn with_chain<T>(
         positions: &rules.positions,
         permits: rules.confines().then_some(&permits),
         homes,
-        facts: facts::along_the_rows(&analysis.structure, &input),
+        facts: facts::along_the_rows(&analysis.structure, declared.source(), &input),
         prefix_bound: prefix_bound.as_ref().map(|bound| bound as _),
     };
     work(&chain, &analysis, request)

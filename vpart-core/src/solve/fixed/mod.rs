@@ -8,6 +8,9 @@ pub(crate) mod workspace;
 use crate::base::error::Error;
 use crate::model::fixed_rules::{FixedRules, RuleList};
 
+/// The partitions that are evaluated at once. More take more stack, and fewer calls.
+const FIXED_BATCH: usize = 32;
+
 /// Exactly `N` rows, for `P` parts, and the rules about them.
 #[derive(Clone, Debug)]
 pub struct FixedRows<const P: usize, const D: usize, const N: usize> {

@@ -1,8 +1,8 @@
 //! The order of a fixed-size solve: heuristics if a limit may strike, enumeration, then fewer moves.
-//! Only the enumeration without rules inlines the cost.
+//! Only the enumeration of two parts without rules inlines the cost.
 
-use super::FixedRows;
-use super::steps::{Step, Workbench};
+use super::steps::{self, Step, Workbench};
+use super::{FIXED_BATCH, FixedRows};
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::base::method::Method;
@@ -54,6 +54,32 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
             standings: &mut [Default::default(); P],
         }
         .run(step, best, meter)
+    }
+
+    #[inline(never)]
+    fn enumerate(
+        &self,
+        (kernel, shape): (&dyn Evaluator, &Shape),
+        (sizes, homes): (&FixedSizes<P, N>, Option<Homes<'_>>),
+        best: &mut Best<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Error> {
+        let (mut sums, mut rows) = ([[0; D]; P], [[0; D]; FIXED_BATCH]);
+        let tree = Enumeration {
+            kernel,
+            has_require: shape.has_require,
+            values: self.rows.as_flattened(),
+            attributes: D,
+            rules: &sizes.rules,
+            gaps: if sizes.has_gaps { Some(sizes) } else { None },
+            left: &mut [1; N],
+            picks: &mut [Pick::default(); N],
+            starts: &mut [0; P],
+            sums: sums.as_flattened_mut(),
+            sizes: &mut [0; P],
+            rows: rows.as_flattened_mut(),
+        };
+        steps::enumerate(tree, (shape, homes), &mut [0; N], best, meter)
     }
 }
 
@@ -136,33 +162,6 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
                 return ended;
             }
         }
-        self.enumerate_any(best, meter)
-    }
-
-    #[inline(never)]
-    fn enumerate_any(&self, best: &mut Best<'_>, meter: &mut Meter<'_>) -> Result<(), Error> {
-        let (model, input, sizes) = (self.model, self.input, self.sizes);
-        Enumeration {
-            model,
-            rows: &input.rows,
-            rules: &sizes.rules,
-            allows_size: |k, size| sizes.allows(k, size),
-            left: &mut [1; N],
-            picks: &mut [Pick::default(); N],
-            starts: &mut [0; P],
-        }
-        .run(
-            best.cost.map(|cost| Cost::narrow(cost, false)),
-            meter,
-            || true,
-            |cost, picks, _, _| {
-                let mut assignment = [P - 1; N];
-                for pick in picks {
-                    assignment[pick.kind] = pick.part;
-                }
-                self.offer(cost, assignment, best);
-                true
-            },
-        )
+        self.input.enumerate((self.model, &Pr::SHAPE), (self.sizes, self.homes), best, meter)
     }
 }

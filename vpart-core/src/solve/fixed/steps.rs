@@ -4,11 +4,14 @@
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::base::method::Method;
+use crate::engines::enumeration::Enumeration;
 use crate::engines::enumeration::ruled::Backtracking;
 use crate::engines::local_search::in_place::annealing::Annealing;
 use crate::engines::local_search::in_place::greedy::Greedy;
 use crate::engines::local_search::in_place::standing::Standing;
 use crate::model::evaluator::{Best, FixedTask, Placement};
+use crate::model::moves::Homes;
+use crate::problem::Shape;
 use crate::problem::sizes::PartRule;
 
 /// The first cycle of annealing. Each later one is half as long again.
@@ -28,6 +31,26 @@ pub(super) enum Step {
     Backtrack(f64),
     /// For an incumbent whose cost is optimal.
     MoveFewer,
+}
+
+/// The enumeration without rules. `parts` is scratch, one for each agent.
+pub(super) fn enumerate(
+    mut tree: Enumeration<'_>,
+    (shape, homes): (&Shape, Option<Homes<'_>>),
+    parts: &mut [usize],
+    best: &mut Best<'_>,
+    meter: &mut Meter<'_>,
+) -> Result<(), Error> {
+    let last = tree.rules.len() - 1;
+    tree.run(best.cost, meter, &mut || true, &mut |cost, picks, below, _| {
+        parts.fill(last);
+        for pick in picks.iter().chain(below).filter(|pick| pick.agents > 0) {
+            parts[pick.kind] = pick.part;
+        }
+        if best.yields_to(shape, homes, cost, parts) {
+            best.keep(homes, cost, parts, Method::Enumeration);
+        }
+    })
 }
 
 /// A task, and arrays to work in.

@@ -1,11 +1,10 @@
 //! The entry in the planner's list.
 
-use super::super::hopeless;
-use crate::base::error::Why;
 use crate::base::method::Method;
 use crate::model::Model;
-use crate::problem::Problem;
-use crate::problem::Shape;
+use crate::model::kernel::TaskKernel;
+use crate::presolve::Presolved;
+use crate::problem::{Problem, Shape};
 use crate::search::Profile;
 use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
 
@@ -23,23 +22,25 @@ impl Listed for Entry {
         is_table: true,
         is_exact: true,
         keeps_rules: false,
-        is_portable: false,
+        is_portable: true,
     };
+
+    fn prepare(Task { input, oracle, .. }: Task<'_>) -> Prepared<'_> {
+        let sums = input.parts() * input.attributes;
+        with_kernel(input, TaskKernel::of_oracle(oracle, input.shape.maximize, sums))
+    }
 
     fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(
         model: &'a Model<'a, Pr, D>,
         task: Task<'a>,
     ) -> Prepared<'a> {
-        if let Some(estimate) = hopeless(task.input) {
-            let refusal = Why::Needs {
-                method: Self::PROFILE.method,
-                what: "fewer rows or agents, to end in reasonable time",
-            };
-            return stateless(Forecast::table(estimate), move |_| Err(refusal.clone().into()));
-        }
-        let (estimate, space) = super::prepare(task.input)?;
-        stateless(Forecast::table(estimate), move |run| {
-            super::solve(model, task.input, &space, run)
-        })
+        with_kernel(task.input, TaskKernel::Inlined(model))
     }
+}
+
+fn with_kernel<'a>(input: &'a Presolved, kernel: TaskKernel<'a>) -> Prepared<'a> {
+    let (estimate, counts_all) = super::dynamic::forecast(input, kernel.get().steps())?;
+    stateless(Forecast::table(estimate), move |run| {
+        super::dynamic::solve(input, counts_all, kernel.get(), run)
+    })
 }

@@ -1,22 +1,28 @@
 //! The shifted OR, compiled for each instruction set and chosen at run time.
 
+use super::fill::Tile;
 use fearless_simd::{Level, dispatch};
 
-/// Some words of one table, to be ORed into the next from a bit on.
-pub(super) struct Shift<'a> {
-    pub source: &'a [u64],
-    pub bit: usize,
-}
-
-/// Does as much of `shifts` as falls in `target`, which starts at word `first` of its table.
-pub(super) fn or_shifted(level: Level, target: &mut [u64], first: usize, shifts: &[Shift<'_>]) {
-    dispatch!(level, _ => for shift in shifts {
-        or_words(target, first, shift);
+/// Shifts each tile of `buffer` by the distance of each of its parts, and ORs in as much as falls in
+/// `target`, which starts at word `first` of the table.
+pub(super) fn or_shifted(
+    level: Level,
+    (target, first): (&mut [u64], usize),
+    (buffer, tiles): (&[u64], &[Tile]),
+    distances: &[usize],
+) {
+    dispatch!(level, _ => for tile in tiles {
+        let (source, mut parts) = (&buffer[tile.offset..][..tile.words().len()], tile.parts);
+        while parts != 0 {
+            let bit = 64 * tile.words().start + distances[parts.trailing_zeros() as usize];
+            or_words(target, first, source, bit);
+            parts &= parts - 1;
+        }
     });
 }
 
 #[inline(always)]
-fn or_words(target: &mut [u64], first: usize, &Shift { source, bit }: &Shift<'_>) {
+fn or_words(target: &mut [u64], first: usize, source: &[u64], bit: usize) {
     let (start, shift, len) = (bit / 64, bit % 64, source.len());
     // The shifted words are one more than the source's. These of them lie in the target.
     let (from, to) =
@@ -41,7 +47,7 @@ fn or_words(target: &mut [u64], first: usize, &Shift { source, bit }: &Shift<'_>
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "alloc"))]
 mod tests {
     use super::*;
     use alloc::vec::Vec;
@@ -59,10 +65,11 @@ mod tests {
                 for set in (0..len * 64).filter(|set| source[set / 64] >> (set % 64) & 1 == 1) {
                     expected[(bit + set) / 64] |= 1 << ((bit + set) % 64);
                 }
-                let (cut, shifts) = (rng.usize(..=target.len()), [Shift { source: &source, bit }]);
+                let cut = rng.usize(..=target.len());
+                let tiles = [Tile { start: 0, end: 64 * len, offset: 0, parts: 1 }];
                 let (before, after) = target.split_at_mut(cut);
-                or_shifted(level, before, 0, &shifts);
-                or_shifted(level, after, cut, &shifts);
+                or_shifted(level, (before, 0), (&source, &tiles), &[bit]);
+                or_shifted(level, (after, cut), (&source, &tiles), &[bit]);
                 assert_eq!(target, expected, "{level:?}, {len} words to bit {bit}, cut at {cut}");
             }
         }

@@ -1,95 +1,87 @@
-//! The sums table as a hash set of packed keys, for states that are few in a large box.
+//! The table of sums as a hash set of packed keys, for states that are few in a large box.
 
 pub(crate) mod entry;
 mod key;
 mod packing;
+mod scan;
 mod set;
 mod table;
 
-use super::judge::Judge;
-use super::size_goal::SizeGoal;
-use super::space::{SizeSource, StateSpace};
-use super::{cheaper_space, estimate};
+use super::estimate;
+use super::items::Bundle;
+use super::presolved::{cheaper_space, with_space};
+use super::space::{SizeSource, Space};
 use crate::base::error::Error;
 use crate::base::method::Method;
-use crate::model::Model;
-use crate::model::count;
-use crate::model::pieces::{Winner, best_piece};
+use crate::model::kernel::{SharedKernel, Winner, best_of_pieces};
+use crate::model::{Share, count};
 use crate::presolve::Presolved;
-use crate::problem::Problem;
-use crate::problem::cost::Cost;
-use crate::search::Estimate;
-use crate::search::Run;
+use crate::search::{Estimate, Run};
 
-pub(crate) fn prepare(input: &Presolved) -> Result<(Estimate, StateSpace), &'static str> {
-    cheaper_space(input, |space| {
-        let key_bytes = packing::key_bytes(space).ok_or("a state that fits in 127 bits")?;
-        let (states, p) = (states(input, space), space.parts as f64);
+/// Setting up the shards of an empty table.
+const STEPS_TO_START: f64 = 8e3;
+/// Decoding a stored state and handing it to the kernel, beside its axes.
+const STEPS_PER_STATE: u64 = 12;
+
+fn forecast(input: &Presolved, steps_per_cost: u64) -> Result<(Estimate, bool), &'static str> {
+    cheaper_space(input, &|space| {
+        let key_bytes = packing::key_bytes(&space).ok_or("a state that fits in 127 bits")?;
+        let (reachable, bundles, p) =
+            (estimate::reachable(space), space.bundle_count(), input.parts() as f64);
+        let states = reachable.min(partitions(input, &space));
         // While the table multiplies with each bundle, the last layers are all of the work. Once it
         // is saturated, every layer counts.
-        let saturated = estimate::reachable(input, space) <= 2.0 * states;
-        let layers = if saturated { 1.0 + space.bundles.len() as f64 / 4.0 } else { 1.5 };
+        let layers = if reachable <= 2.0 * states { 1.0 + bundles / 4.0 } else { 1.5 };
         let fill = layers * p * table::STEPS_PER_INSERT as f64;
-        let scan = p * ((space.axes.len() + 2) as f64 + p * input.attributes as f64);
-        Ok(Estimate { steps: 8e3 + states * (fill + scan), bytes: set::bytes(states, key_bytes) })
+        let scan =
+            (STEPS_PER_STATE + 2 * space.axes.len() as u64) as f64 + p * steps_per_cost as f64;
+        let lists =
+            bundles * (size_of::<Bundle>() + size_of::<Share>() + size_of::<usize>()) as f64;
+        Ok(Estimate {
+            steps: STEPS_TO_START + states * (fill + scan),
+            bytes: set::bytes(states, key_bytes) + lists,
+        })
     })
 }
 
-/// The states that the table will hold, those that become hopeless included.
-fn states(input: &Presolved, space: &StateSpace) -> f64 {
-    let last = space
-        .bundles
-        .last()
-        .filter(|_| space.size_axes().is_empty() && space.size_source == SizeSource::Axes);
-    let partitions = match last {
-        Some(last) => {
+/// A bound on the states that the table will hold, those that cannot be completed included.
+fn partitions(input: &Presolved, space: &Space<'_>) -> f64 {
+    match (space.size_source, space.size_axes()) {
+        (SizeSource::Axes, []) => {
+            // The last bundle is not stored, and it has at least one agent.
             let mut counts = input.counts.clone();
-            counts[last.kind] -= last.agents;
+            counts.iter_mut().max().into_iter().for_each(|most| *most -= 1);
             count::partitions(&counts, &input.sizes.rules, |_, _| true)
         }
         // A state that is given up on the way to tight sizes still keeps its slot.
-        None if space.size_source == SizeSource::Axes => input.partitions() * space.parts as f64,
-        None => count::deals(&input.counts, space.parts),
-    };
-    estimate::reachable(input, space).min(partitions)
+        (SizeSource::Axes, _) => input.partitions() * input.parts() as f64,
+        _ => count::allocations(&input.counts, input.parts()),
+    }
 }
 
-#[inline(never)]
-pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
+fn solve(
     input: &Presolved,
-    space: &StateSpace,
+    counts_all: bool,
+    kernel: &dyn SharedKernel,
     run: &mut Run<'_>,
 ) -> Result<(), Error> {
-    let goal = SizeGoal::admissible(input, space);
-    let table = table::fill(input, space, &goal, states(input, space), &mut run.meter)?;
-    let (known, axes) = (run.best.cost_as(), space.axes.len());
-    let per_state = axes as u64 + model.steps_per_cost();
-    let steps = table.len() as f64 * (space.parts as u64 * per_state) as f64;
-    let (winner, ended) =
-        best_piece(model, steps, &mut run.meter, |model, claim, meter, winner| {
-            let (mut judge, mut batch) =
-                (Judge::new(model, input, space, known), table::Batch::default());
-            while let piece = claim()
-                && piece < table.len().div_ceil(table::BATCH)
-            {
-                table.finish(piece * table::BATCH, &mut batch);
-                meter.spend(table::BATCH as u64 + batch.origins.len() as u64 * per_state)?;
-                for (&detail, coordinates) in
-                    batch.origins.iter().zip(batch.coordinates.chunks_exact(axes))
-                {
-                    judge.decode(coordinates);
-                    if judge.consider()? {
-                        *winner = judge.best.map(|cost| Winner { cost, piece, detail });
-                    }
-                }
-            }
-            Ok(())
-        });
-    ended?;
-    if let Some(Winner { cost, detail: origin, .. }) = winner {
-        let shares = table.recover(origin, &mut run.meter)?;
-        run.keep(cost.widen(), shares, Method::HashedTable);
-    }
-    Ok(())
+    with_space(input, counts_all, |space| {
+        let bundles = &space.bundles(&mut run.meter)?;
+        let expected = estimate::reachable(space).min(partitions(input, &space));
+        let table = &*table::fill(input, (space, bundles), expected, &mut run.meter)?;
+        let (known, last) = (run.best.cost(), bundles.last().copied());
+        let steps =
+            table.len() as f64 * (input.parts() as u64 * kernel.steps() + STEPS_PER_STATE) as f64;
+        let goal = (kernel, input.shape.maximize);
+        let (winner, ended) =
+            best_of_pieces(goal, steps, &mut run.meter, &|kernel, claim, meter, winner| {
+                scan::scan((space, table, last), kernel, known, claim, meter, winner)
+            });
+        ended?;
+        if let Some(Winner { cost, detail: origin, .. }) = winner {
+            let shares = table.recover(origin, &mut run.meter)?;
+            run.keep(cost, shares, Method::HashedTable);
+        }
+        Ok(())
+    })
 }

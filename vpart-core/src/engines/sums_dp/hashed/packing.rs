@@ -1,18 +1,20 @@
-//! A state as bit fields, with the fields of one part side by side.
+//! A state as bit fields, with the fields of one part side by side. Those of identical parts are
+//! kept in ascending order, so that one key stands for all symmetric states.
 
-use super::super::space::{Bundle, Extent, StateSpace};
+use super::super::items::Bundle;
+use super::super::space::{Axis, Space};
 use super::key::Key;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
 
-fn field_bits(extent: &Extent) -> u32 {
-    u128::BITS - (extent.width() - 1).leading_zeros()
+fn field_bits(axis: &Axis) -> u32 {
+    u128::BITS - (axis.width() - 1).leading_zeros()
 }
 
 /// The size of the narrowest key that holds a state, if any does.
-pub(super) fn key_bytes(space: &StateSpace) -> Option<usize> {
-    let fields = || space.extents.iter().map(field_bits);
+pub(super) fn key_bytes(space: &Space<'_>) -> Option<usize> {
+    let fields = || space.axes.iter().map(field_bits);
     let bits = fields().fold(0, u32::saturating_add) as usize;
     let fits = |bytes: &usize| bits < 8 * bytes && fields().all(|bits| bits <= u64::BITS);
     [4, 8, 16].into_iter().find(fits)
@@ -24,37 +26,37 @@ struct Field {
     low: i64,
 }
 
-/// Interchangeable parts, whose fields are kept in ascending order.
-struct Twins<K> {
+/// Identical parts, whose fields are kept in ascending order.
+struct IdenticalParts<K> {
     shifts: Vec<u32>,
     mask: K,
 }
 
 pub(super) struct Packing<K> {
     fields: Vec<Field>,
-    twins: Vec<Twins<K>>,
+    identical: Vec<IdenticalParts<K>>,
 }
 
 impl<K: Key> Packing<K> {
-    pub fn new(input: &Presolved, space: &StateSpace) -> Self {
-        let mut starts = vec![0; space.parts + 1];
-        for (axis, extent) in space.axes.iter().zip(&space.extents) {
-            starts[axis.part + 1..].iter_mut().for_each(|start| *start += field_bits(extent));
+    pub fn new(input: &Presolved, space: &Space<'_>) -> Self {
+        let mut starts = vec![0; input.parts() + 1];
+        for axis in space.axes {
+            starts[axis.part + 1..].iter_mut().for_each(|start| *start += field_bits(axis));
         }
         let mut next = starts.clone();
-        let field = |(axis, extent): (&super::super::space::Axis, &Extent)| {
-            let (shift, bits) = (next[axis.part], field_bits(extent));
+        let field = |axis: &Axis| {
+            let (shift, bits) = (next[axis.part], field_bits(axis));
             next[axis.part] += bits;
-            Field { shift, mask: ((1_u128 << bits) - 1) as u64, low: extent.low as i64 }
+            Field { shift, mask: ((1_u128 << bits) - 1) as u64, low: axis.low as i64 }
         };
-        let fields = space.axes.iter().zip(&space.extents).map(field).collect();
-        let twins = input.sizes.classes().into_iter().filter_map(|mut class| {
+        let fields = space.axes.iter().map(field).collect();
+        let identical = input.sizes.classes().into_iter().filter_map(|mut class| {
             class.retain(|&k| k != space.dropped);
             let &k = class.get(1)?;
             let mask = K::truncate((1 << (starts[k + 1] - starts[k])) - 1);
-            Some(Twins { shifts: class.iter().map(|&k| starts[k]).collect(), mask })
+            Some(IdenticalParts { shifts: class.iter().map(|&k| starts[k]).collect(), mask })
         });
-        Self { fields, twins: twins.collect() }
+        Self { fields, identical: identical.collect() }
     }
 
     /// The state in which every part is empty.
@@ -63,25 +65,18 @@ impl<K: Key> Packing<K> {
     }
 
     /// What to add to a key to put `bundle` into `part`.
-    pub fn step(&self, input: &Presolved, space: &StateSpace, bundle: Bundle, part: usize) -> K {
+    pub fn step(&self, space: &Space<'_>, bundle: Bundle, part: usize) -> K {
         self.sum(|index, _| match &space.axes[index] {
-            axis if axis.part == part => axis.stride_of(input, bundle),
+            axis if axis.part == part => axis.step(space.items, bundle),
             _ => 0,
         })
     }
 
     /// The key from which `step` leads to `key`, if that lies in the box.
-    pub fn before(
-        &self,
-        input: &Presolved,
-        space: &StateSpace,
-        key: K,
-        bundle: Bundle,
-        part: usize,
-    ) -> Option<K> {
+    pub fn before(&self, space: &Space<'_>, key: K, bundle: Bundle, part: usize) -> Option<K> {
         let index_before = |index: usize, field: &Field| {
             let axis = &space.axes[index];
-            let stride = if axis.part == part { axis.stride_of(input, bundle) } else { 0 };
+            let stride = if axis.part == part { axis.step(space.items, bundle) } else { 0 };
             i128::from((key >> field.shift).low_word() & field.mask) - stride
         };
         let fits = |(index, field)| (0..=Field::mask(field)).contains(&index_before(index, field));
@@ -103,10 +98,10 @@ impl<K: Key> Packing<K> {
         }
     }
 
-    /// The one key that stands for all mirror images of `key`.
+    /// The one key that stands for all states that are symmetric to `key`.
     #[inline(always)]
     pub fn canonical(&self, mut key: K) -> K {
-        for Twins { shifts, mask } in &self.twins {
+        for IdenticalParts { shifts, mask } in &self.identical {
             for end in 1..shifts.len() {
                 for pair in shifts[..=end].windows(2).rev() {
                     let (lower, upper) = (key >> pair[0] & *mask, key >> pair[1] & *mask);

@@ -1,11 +1,12 @@
-//! The reachable states in the order of the bundles that first reached them. That order says which
-//! bundle reached each, so a partition is recovered without layers or parent links.
+//! Breadth-first search over the states. They are listed in the order of the bundles that first
+//! reached them, so a partition is recovered without layers or parent links.
 //!
 //! The last bundle would add more states than all others together, and nothing is built on them.
 //! So they are handed to the scan as they are made, and never stored.
 
+use super::super::items::Bundle;
 use super::super::size_goal::SizeGoal;
-use super::super::space::{Bundle, StateSpace};
+use super::super::space::Space;
 use super::key::Key;
 use super::packing::{Packing, key_bytes};
 use super::set::KeySet;
@@ -16,78 +17,68 @@ use crate::presolve::Presolved;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
-use smallvec::SmallVec;
 
+/// The states that are extended between two looks at the meter.
 pub(super) const BATCH: usize = 256;
+/// About one cache miss, when several overlap.
 pub(super) const STEPS_PER_INSERT: u64 = 12;
 
 /// The stored state that a final one follows from, and the part of the last bundle.
 pub(super) type Origin = (usize, usize);
 
-#[derive(Default)]
-pub(super) struct Batch {
-    /// State after state.
-    pub coordinates: Vec<i64>,
-    pub origins: Vec<Origin>,
-}
-
-/// A filled table of any key width. It is called once per batch, so the scan that inlines the cost
-/// is compiled once and not for each width.
+/// A filled table of any key width.
 pub(super) trait Table: Sync {
     fn len(&self) -> usize;
 
-    /// The final states that follow from the `BATCH` stored ones at `start`.
-    fn finish(&self, start: usize, batch: &mut Batch);
+    /// Writes the coordinates of the stored states from `start` on, as many as there is room for.
+    fn unpack(&self, start: usize, coordinates: &mut [i64]);
 
     /// A partition that reaches a final state.
     fn recover(&self, origin: Origin, meter: &mut Meter<'_>) -> Result<Vec<Share>, Limit>;
 }
 
 struct Keyed<'a, K> {
-    input: &'a Presolved,
-    space: &'a StateSpace,
+    space: Space<'a>,
+    bundles: &'a [Bundle],
     packing: Packing<K>,
     keys: Vec<K>,
-    /// Each bundle, and how many states there were before it.
-    layers: Vec<(Bundle, usize)>,
-    goal: &'a SizeGoal,
+    /// For each bundle but the last, how many states there were before it.
+    layers: Vec<usize>,
 }
 
 pub(super) fn fill<'a>(
-    input: &'a Presolved,
-    space: &'a StateSpace,
-    goal: &'a SizeGoal,
+    input: &Presolved,
+    (space, bundles): (Space<'a>, &'a [Bundle]),
     expected: f64,
     meter: &mut Meter<'_>,
 ) -> Result<Box<dyn Table + 'a>, Limit> {
-    Ok(match key_bytes(space) {
-        Some(4) => Box::new(Keyed::<u32>::fill(input, space, goal, expected, meter)?),
-        Some(8) => Box::new(Keyed::<u64>::fill(input, space, goal, expected, meter)?),
-        _ => Box::new(Keyed::<u128>::fill(input, space, goal, expected, meter)?),
+    Ok(match key_bytes(&space) {
+        Some(4) => Box::new(Keyed::<u32>::fill(input, space, bundles, expected, meter)?),
+        Some(8) => Box::new(Keyed::<u64>::fill(input, space, bundles, expected, meter)?),
+        _ => Box::new(Keyed::<u128>::fill(input, space, bundles, expected, meter)?),
     })
 }
 
 impl<'a, K: Key> Keyed<'a, K> {
     fn fill(
-        input: &'a Presolved,
-        space: &'a StateSpace,
-        goal: &'a SizeGoal,
+        input: &Presolved,
+        space: Space<'a>,
+        bundles: &'a [Bundle],
         expected: f64,
         meter: &mut Meter<'_>,
     ) -> Result<Self, Limit> {
-        let packing = Packing::<K>::new(input, space);
+        let goal = SizeGoal::admissible(space);
+        let packing = Packing::<K>::new(input, &space);
         let mut set = KeySet::new(expected);
         set.extend(&[packing.origin()], meter)?;
         set.flush(meter)?;
         let (mut layers, mut batch, mut placed) = (Vec::new(), Vec::new(), 0);
         let mut sizes = vec![0; space.size_axes().len()];
-        for (index, &bundle) in
-            space.bundles.iter().enumerate().take(space.bundles.len().saturating_sub(1))
-        {
-            // If all parts are twins, the one that holds the first bundle may be the dropped one.
+        for (index, &bundle) in bundles.iter().enumerate().take(bundles.len().saturating_sub(1)) {
+            // If all parts are identical, the one that holds the first bundle may be the dropped one.
             let pinned = index == 0 && input.sizes.rules[0].only_twins_follow;
-            let parts = (0..space.parts).filter(|&k| k != space.dropped && !pinned);
-            let steps: Vec<_> = parts.map(|k| (k, packing.step(input, space, bundle, k))).collect();
+            let parts = (0..input.parts()).filter(|&k| k != space.dropped && !pinned);
+            let steps: Vec<_> = parts.map(|k| (k, packing.step(&space, bundle, k))).collect();
             let before = set.keys.len();
             for start in (0..before).step_by(BATCH) {
                 let keys = &set.keys[start..before.min(start + BATCH)];
@@ -99,7 +90,7 @@ impl<'a, K: Key> Keyed<'a, K> {
                 } else {
                     for &key in keys {
                         packing.unpack(key, &mut sizes);
-                        let moves = goal.moves(&sizes, placed, bundle.agents);
+                        let moves = goal.moves(&sizes, placed, bundle.items);
                         let open = steps.iter().filter(|(k, _)| moves >> k & 1 == 1);
                         batch.extend(open.map(|&(_, step)| packing.canonical(key.plus(step))));
                     }
@@ -108,10 +99,10 @@ impl<'a, K: Key> Keyed<'a, K> {
                 set.extend(&batch, meter)?;
             }
             set.flush(meter)?;
-            layers.push((bundle, before));
-            placed += bundle.agents;
+            layers.push(before);
+            placed += bundle.items;
         }
-        Ok(Self { input, space, packing, keys: set.into_keys(), layers, goal })
+        Ok(Self { space, bundles, packing, keys: set.into_keys(), layers })
     }
 }
 
@@ -120,30 +111,11 @@ impl<K: Key> Table for Keyed<'_, K> {
         self.keys.len()
     }
 
-    fn finish(&self, start: usize, batch: &mut Batch) {
-        let Self { input, space, packing, goal, .. } = self;
-        let last = space.bundles.last().copied();
-        let step = |k| last.map_or(K::ZERO, |bundle| packing.step(input, space, bundle, k));
-        let steps: SmallVec<[K; 8]> = (0..space.parts).map(step).collect();
-        let (joining, axes) = (last.map_or(0, |bundle| bundle.agents), space.axes.len());
-        let mut sizes = vec![0; space.size_axes().len()];
-        batch.origins.clear();
-        batch.coordinates.resize(BATCH * space.parts * axes, 0);
-        for (index, &key) in self.keys.iter().enumerate().skip(start).take(BATCH) {
-            packing.unpack(key, &mut sizes);
-            let moves = if sizes.is_empty() {
-                u32::MAX
-            } else {
-                goal.moves(&sizes, input.agents - joining, joining)
-            };
-            for (part, &step) in steps.iter().enumerate().filter(|(part, _)| moves >> part & 1 == 1)
-            {
-                packing.unpack(
-                    key.plus(step),
-                    &mut batch.coordinates[batch.origins.len() * axes..][..axes],
-                );
-                batch.origins.push((index, part));
-            }
+    fn unpack(&self, start: usize, coordinates: &mut [i64]) {
+        for (&key, own) in
+            self.keys[start..].iter().zip(coordinates.chunks_exact_mut(self.space.axes.len()))
+        {
+            self.packing.unpack(key, own);
         }
     }
 
@@ -152,16 +124,16 @@ impl<K: Key> Table for Keyed<'_, K> {
         (mut index, last_part): Origin,
         meter: &mut Meter<'_>,
     ) -> Result<Vec<Share>, Limit> {
-        let Self { input, space, packing, .. } = self;
-        // The table holds a mirror image of `key` at `index`.
+        let Self { space, bundles, packing, .. } = self;
+        // The table holds a state that is symmetric to `key` at `index`.
         let mut key = self.keys[index];
-        let mut shares = Vec::from_iter(space.bundles.last().map(|bundle| bundle.share(last_part)));
-        for &(bundle, before) in self.layers.iter().rev() {
+        let mut shares = Vec::from_iter(bundles.last().map(|bundle| bundle.share(last_part)));
+        for (&bundle, &before) in bundles.iter().zip(&self.layers).rev() {
             let mut part = space.dropped;
             if index >= before {
-                let earlier = |k| packing.before(input, space, key, bundle, k).map(|key| (k, key));
+                let earlier = |k| packing.before(space, key, bundle, k).map(|key| (k, key));
                 let mut candidates =
-                    (0..space.parts).filter(|&k| k != space.dropped).filter_map(earlier);
+                    (0..space.items.parts()).filter(|&k| k != space.dropped).filter_map(earlier);
                 ((part, key), index) = loop {
                     let candidate = candidates.next().expect("a new state has a predecessor");
                     let wanted = packing.canonical(candidate.1);

@@ -1,9 +1,8 @@
 //! The largest table that a declaration with `agents` and `values` can need, at compile time.
 
-use super::layout::capacity;
 use crate::problem::sizes::constant::{Span, nearest_size};
 
-/// 8 GiB.
+/// 8 GiB. A declaration whose table is larger, and whose enumeration is hopeless, does not compile.
 const MOST_USABLE_WORDS: u64 = 1 << 30;
 
 /// The size of a table. Every number saturates.
@@ -52,6 +51,11 @@ pub const fn worst_table(
         key_bits: u64::BITS - (states - 1).leading_zeros(),
         words: words_for(states),
     }
+}
+
+/// The agents that the table has room for in a part: one beyond its largest size.
+const fn capacity(most: u64, n: u64) -> u64 {
+    if most < n { most + 1 } else { n }
 }
 
 /// The combinations of `count` sums, each of `agents` values up to `largest`.

@@ -1,4 +1,5 @@
-//! The two forms of a node.
+//! Dense and sparse storage of a node's scores. A convolution reads one operand in each form. An
+//! *entry* is a vector of counts that some parts can take, with its score.
 
 use super::grid::{Cell, Grid};
 use super::lane::Lane;
@@ -6,6 +7,7 @@ use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use alloc::vec::Vec;
 
+/// The scores that are computed together. Wider vectors waste more on short rows.
 pub(super) const VECTOR_BYTES: usize = 64;
 
 /// A score for every cell. Unreached cells pad the start of each row, so that a vector may be read
@@ -18,7 +20,7 @@ pub(super) struct Table<L> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Load<L> {
+pub(super) struct Entry<L> {
     pub inner: u32,
     /// In the grid's period.
     pub place: u8,
@@ -27,9 +29,9 @@ pub(super) struct Load<L> {
 
 /// The reached cells, row by row.
 pub(super) struct List<L> {
-    pub loads: Vec<Load<L>>,
+    pub entries: Vec<Entry<L>>,
     starts: Vec<u32>,
-    /// No load has more agents.
+    /// No entry has more agents.
     pub most: u64,
 }
 
@@ -41,7 +43,7 @@ impl<L> Default for Table<L> {
 
 impl<L> Default for List<L> {
     fn default() -> Self {
-        Self { loads: Vec::new(), starts: Vec::new(), most: 0 }
+        Self { entries: Vec::new(), starts: Vec::new(), most: 0 }
     }
 }
 
@@ -69,7 +71,7 @@ impl<L: Lane> Table<L> {
         self.row_is_reached[cell.row] = true;
     }
 
-    pub fn loads(&self) -> impl Iterator<Item = (Cell, L)> {
+    pub fn entries(&self) -> impl Iterator<Item = (Cell, L)> {
         let rows = (0..self.row_is_reached.len()).filter(|&row| self.row_is_reached[row]);
         let cells = rows
             .flat_map(|row| (0..self.stride - self.padding).map(move |inner| Cell { row, inner }));
@@ -85,23 +87,23 @@ impl<L: Lane> List<L> {
         meter: &mut Meter<'_>,
     ) -> Result<Self, Limit> {
         let (mut list, rows) = (Self { most, ..Self::default() }, grid.rows as usize);
-        meter.limits().reserve(&mut list.loads, grid.loads(most) as usize)?;
+        meter.limits().reserve(&mut list.entries, grid.entries(most) as usize)?;
         meter.limits().reserve(&mut list.starts, rows + 1)?;
         for (cell, score) in ascending {
             meter.spend(3)?;
-            list.starts.resize(cell.row + 1, list.loads.len() as u32);
-            list.loads.push(Load {
+            list.starts.resize(cell.row + 1, list.entries.len() as u32);
+            list.entries.push(Entry {
                 inner: cell.inner as u32,
                 place: (cell.inner % grid.period) as u8,
                 score,
             });
         }
-        list.starts.resize(rows + 1, list.loads.len() as u32);
+        list.starts.resize(rows + 1, list.entries.len() as u32);
         Ok(list)
     }
 
     #[inline(always)]
-    pub fn row(&self, row: usize) -> &[Load<L>] {
-        &self.loads[self.starts[row] as usize..self.starts[row + 1] as usize]
+    pub fn row(&self, row: usize) -> &[Entry<L>] {
+        &self.entries[self.starts[row] as usize..self.starts[row + 1] as usize]
     }
 }
