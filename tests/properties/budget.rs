@@ -341,14 +341,15 @@ fn prices_prove_a_large_case_optimal_or_infeasible() {
 }
 
 #[test]
-fn loads_too_many_to_scan_give_a_partition_and_no_bound() {
-    let hours: Vec<i64> = (0..80).map(|job| 600 + noise(6, &[job])).collect();
+fn columns_too_many_to_scan_give_a_partition_and_no_proof() {
+    let hours: Vec<i64> = (0..80).map(|job| (600 + noise(6, &[job])) * 1009 + job).collect();
     let total: i64 = hours.iter().sum();
     let problem = Crews { limit: total / 2 };
-    let instance = problem.instance(&hours).method(Method::Pricing);
-    assert!(matches!(instance.solve(), Err(Error::Limit { limit: Limit::Memory { .. }, .. })));
+    let instance = problem.instance(&hours).work_limit(1 << 24);
+    let forced = problem.instance(&hours).method(Method::Pricing).work_limit(1 << 30).solve();
+    assert!(matches!(forced, Err(Error::Limit { limit: Limit::Memory { .. }, .. })), "{forced:?}");
     let best = instance.best_effort().unwrap();
-    assert_eq!((best.is_optimal(), best.bound()), (false, None));
     // The free crew must take half of the hours, since the others cost at least one for each.
+    assert!(best.bound().is_none_or(|bound| bound <= best.cost()));
     assert!(best.cost() <= total / 2 + total / 200, "{} of {total}", best.cost());
 }

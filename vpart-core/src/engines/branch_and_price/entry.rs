@@ -1,14 +1,33 @@
-//! The entry in the planner's list.
+//! The entry in the planner's list, and the forecast of whether the engine suits a task.
 
+use super::coroutine::Coroutine;
+use super::pricing::{MOST_STATES, count_states, ranges, scan_steps};
 use crate::base::method::Method;
-use crate::model::Model;
-use crate::problem::Problem;
+use crate::presolve::Presolved;
+use crate::presolve::structure::PartLoss;
 use crate::problem::Shape;
-use crate::search::Profile;
-use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
+use crate::search::engine::{Forecast, Listed, Prepared, Task};
+use crate::search::{Estimate, Profile};
+use alloc::boxed::Box;
+
+/// A master with more rows does not converge within minutes.
+const MOST_ROWS: f64 = 3000.0;
+/// The classes times the kinds, beyond which even the cheap bounds are slow.
+const MOST_CELLS: f64 = 4e6;
+/// Identical parts with up to these many agents each suit the engine well, and as a long shot. With
+/// more, the totals are nearly always the bound, and the masters degenerate.
+const FEW_AGENTS: [f64; 2] = [6.0, 12.0];
+/// A scan of up to these many steps is quick, and a long shot.
+const SHORT_SCANS: [f64; 2] = [5e8, 1e10];
+/// With fewer parts, the columns are hardly fewer than the partitions.
+const FEW_PARTS: usize = 4;
+/// Wider values make for many thresholds, coarse tables and a relaxation that is seldom tight.
+const WIDE_VALUES: u64 = 1 << 20;
+/// The promise where the engine may help and others are more likely to.
+const LONG_SHOT: f64 = 0.125;
 
 pub(crate) const fn applies(shape: &Shape, _: usize) -> bool {
-    super::applies(shape)
+    shape.is_separable() && !shape.consecutive
 }
 
 pub(crate) struct Entry;
@@ -16,23 +35,88 @@ pub(crate) struct Entry;
 impl Listed for Entry {
     const PROFILE: Profile = Profile {
         method: Method::Pricing,
-        description: "\n- budget pricing: a bound from prices, which may leave a gap",
-        strength: "a budget couples the parts of a separable cost",
+        description: "\n- branch and price: bounds and proofs from the contents of single parts",
+        strength: "the cost is separable, and the best contents of one part are easy to find",
         is_table: false,
         is_exact: true,
-        keeps_rules: false,
-        is_portable: false,
+        keeps_rules: true,
+        is_portable: true,
     };
 
-    fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(
-        model: &'a Model<'a, Pr, D>,
-        task: Task<'a>,
-    ) -> Prepared<'a> {
-        let estimate = super::prepare(task.input)?;
-        let forecast = Forecast { promise: 1.0, ..Forecast::table(estimate) };
-        match const { applies(&Pr::SHAPE, D) } {
-            true => stateless(forecast, move |run| super::solve(model, task.input, run)),
-            false => Err("a declaration that shows its structure"),
+    fn prepare(task: Task<'_>) -> Prepared<'_> {
+        let input = task.input;
+        if !applies(&input.shape, input.attributes) {
+            return Err("a separable or completely separable cost");
         }
+        let classes = input.sizes.rules.iter().filter(|rule| rule.twin.is_none()).count() as f64;
+        let kinds = input.counts.len() as f64;
+        let is_small = classes * kinds <= MOST_CELLS;
+        let promise = if is_small && kinds <= MOST_ROWS { promise(input, classes) } else { 0.0 };
+        // The cheap bounds are worth their time even where nothing else is.
+        let opens =
+            is_small && (has_capacities(input) || has_thresholds(input) && kinds <= MOST_ROWS);
+        let steps = 1e3 * classes * kinds + 30.0 * input.parts() as f64;
+        let forecast = Forecast {
+            estimate: Estimate {
+                steps,
+                bytes: 40.0 * classes * kinds + 50.0 * input.parts() as f64,
+            },
+            is_reliable: false,
+            promise: if opens { 1.0 } else { promise },
+            opens,
+        };
+        Ok(Box::new(Coroutine::new(task, forecast, promise)))
+    }
+}
+
+fn has_capacities(input: &Presolved) -> bool {
+    input.structure.part(0).is_some_and(|facts| !facts.capacities.is_empty())
+}
+
+/// Whether a threshold on the cost is a capacity for each part.
+fn has_thresholds(input: &Presolved) -> bool {
+    !input.shape.is_sum()
+        && input.structure.part(0).is_some_and(|facts| facts.loss != PartLoss::Unknown)
+}
+
+fn promise(input: &Presolved, classes: f64) -> f64 {
+    let graded = |value: f64, [good, fair]: [f64; 2]| match value {
+        _ if value <= good => 1.0,
+        _ if value <= fair => LONG_SHOT,
+        _ => 0.0,
+    };
+    let (shape, parts) = (&input.shape, input.parts());
+    let per_part = input.counts.iter().sum::<u64>() as f64 / parts as f64;
+    let facts = input.structure.part(0).filter(|_| !shape.has_budget);
+    let is_limited = |suffice: bool| suffice || has_capacities(input);
+    match facts.filter(|facts| is_limited(facts.capacities_suffice)).map(|facts| &facts.loss) {
+        Some(PartLoss::Affine { .. }) if shape.is_sum() => {
+            return if has_capacities(input) || input.rules.has_conflicts() {
+                1.0
+            } else {
+                LONG_SHOT
+            };
+        }
+        Some(PartLoss::Affine { .. } | PartLoss::Rising(_)) if !shape.is_sum() => {
+            // Parts that read different attributes make an assignment problem at any size.
+            let is_unrelated = classes > 1.0 && input.attributes > 1;
+            let is_wide = (0..input.attributes).any(|i| input.range_in_units(i) > WIDE_VALUES);
+            let suitability = if is_unrelated { 1.0 } else { graded(per_part, FEW_AGENTS) };
+            return suitability * if is_wide { LONG_SHOT } else { 1.0 };
+        }
+        _ => {}
+    }
+    let scan = classes * scan_steps(input, input.sizes.rules[0].most);
+    let is_tabulated = classes * count_states(&ranges(input, 0)) <= MOST_STATES;
+    if shape.has_budget {
+        return 1.0;
+    }
+    match (parts >= FEW_PARTS, is_tabulated) {
+        (false, _) => 0.0,
+        (true, true) if shape.has_require || per_part <= FEW_AGENTS[0] => 1.0,
+        (true, true) => LONG_SHOT,
+        // A scan stops at the capacities, which the sizes do not show.
+        (true, false) if has_capacities(input) => graded(per_part, FEW_AGENTS),
+        (true, false) => graded(scan, SHORT_SCANS),
     }
 }

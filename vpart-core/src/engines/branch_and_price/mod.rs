@@ -1,70 +1,84 @@
-//! Section 3: a separable cost under a budget. Prices on the budget and on the kinds give a bound
-//! and guide the first partitions, and (cost, spend) labels over the grid of counts close the gap.
+//! Branch and price on the Dantzig-Wolfe decomposition by parts, for any separable cost.
 //!
-//! A *load* is what one part holds. Inside this module a cost is always to be minimized.
+//! A *column* is the contents of one part, and a partition is a choice of columns that holds each
+//! agent once. Every bound is Lagrangian and allows for its own rounding, so the simplex method and
+//! the heuristics only steer: their errors can cost time, and cannot make a proof false. Inside this
+//! module a cost is a *loss*, which is always minimized.
+//!
+//! `search` has the order of the stages, `threshold` drives it under `combine: max`, and
+//! `assignment` replaces the master where each part is a knapsack of its own.
 
-mod amount;
-mod anneal;
-mod catalogue;
-mod closures;
-mod dive;
-mod draft;
+mod assignment;
+mod branching;
+mod class;
+mod column;
+mod coroutine;
+mod duals;
 pub(crate) mod entry;
-mod explore;
-mod front;
-mod labels;
-mod load;
+mod enumeration;
+mod formulation;
+mod generation;
+mod identical_parts;
 mod master;
-mod node;
-mod oracle;
-mod packing;
-mod prices;
-mod proof;
-mod rows;
-mod scan;
+mod parts_needed;
+mod pricing;
+mod residual;
 mod search;
-mod setup;
-mod simplex;
-mod tally;
+mod solver;
+mod threshold;
 mod tree;
-mod walk;
 
-use crate::base::error::Error;
-use crate::model::Model;
-use crate::presolve::Presolved;
-use crate::problem::cost::Cost;
-use crate::problem::{Problem, Shape};
-use crate::search::Estimate;
-use crate::search::Run;
-use amount::Arithmetic;
-use closures::Closures;
-use setup::{Effort, Setup};
+use crate::base::error::{Error, Why};
+use crate::base::method::Method;
+use crate::search::engine::Task;
+use assignment::Assignment;
+use coroutine::Link;
+use formulation::{Formulation, Objective};
+use parts_needed::{least_loss, parts_needed};
+use search::Search;
+use threshold::Bisection;
 
-/// Beyond this, the time depends on what the prices rule out, and the size of the grid says nothing.
-const PREDICTABLE_STEPS: f64 = 1e7;
+/// A master takes about this for each row, and `BYTES_PER_CELL` if its factors fill in.
+const BYTES_PER_ROW: f64 = 4e3;
+const BYTES_PER_CELL: f64 = 4.0;
 
-pub(crate) const fn applies(shape: &Shape) -> bool {
-    shape.has_budget && shape.is_separable()
-}
-
-pub(crate) fn prepare(input: &Presolved) -> Result<Estimate, &'static str> {
-    if !applies(&input.shape) {
-        return Err("a `budget` and a separable or completely separable cost");
+/// `promise` is what the engine has to offer once its cheap bounds are posted.
+async fn solve(task: Task<'_>, link: &Link, promise: f64) -> Result<(), Error> {
+    match solve_in_stages(task, link, promise).await {
+        // A column that no good partition has is no reason to end a solve that others can finish.
+        Err(Error::Overflow { .. } | Error::Undefined { .. }) if !task.input.shape.has_budget => {
+            let what = "a cost that is defined and fits its type for all contents of a part";
+            Err(Why::Needs { method: Method::Pricing, what }.into())
+        }
+        ended => ended,
     }
-    let steps = Effort::of(input, &input.sizes.classes()).labels;
-    let steps = if steps <= PREDICTABLE_STEPS { steps } else { f64::INFINITY };
-    Ok(Estimate { steps, bytes: draft::bytes(input) })
 }
 
-pub(crate) fn solve<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
-    input: &Presolved,
-    run: &mut Run<'_>,
-) -> Result<(), Error> {
-    let limit = model.spend_limit()?.widen();
-    let setup = Setup::new(input, Arithmetic::of::<Pr::Cost>(), limit, run.meter.limits())?;
-    search::solve(
-        &setup,
-        &mut Closures { model, input, run, spent: 0, scan_steps: setup.effort.scan },
-    )
+async fn solve_in_stages(task: Task<'_>, link: &Link, promise: f64) -> Result<(), Error> {
+    let groups = &identical_parts::identical_parts(task.input);
+    link.pacer.spend(20 * task.input.parts()).await;
+    let rows = (task.input.counts.len() + groups.len()) as f64;
+    let begin_search = async || {
+        link.promise.set(promise);
+        link.pacer.pause().await;
+        link.admit(rows * (BYTES_PER_ROW + BYTES_PER_CELL * rows), 0.5)
+    };
+    if !task.input.shape.is_sum() {
+        let bisection = Bisection { task, link, groups };
+        if link.best.get().is_none() {
+            let problem = Formulation::new(task, link, groups, Objective::Below(None)).await?;
+            parts_needed(&problem).await.map_err(Why::Infeasible)?;
+        }
+        bisection.narrow(false).await?;
+        begin_search().await?;
+        return bisection.solve().await;
+    }
+    let problem = Formulation::new(task, link, groups, Objective::Sum).await?;
+    let needed = parts_needed(&problem).await.map_err(Why::Infeasible)?;
+    least_loss(&problem, needed).inspect(|&bound| problem.post(bound));
+    begin_search().await?;
+    match Assignment::new(&problem) {
+        Some(assignment) => assignment.solve().await,
+        None => Search::new(problem, None).await?.advance(u64::MAX).await,
+    }
 }

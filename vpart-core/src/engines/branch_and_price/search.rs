@@ -1,191 +1,249 @@
-//! The order of the stages. Each round has twice the work of the one before, and shares it between
-//! finding partitions and proving bounds.
+//! Branch and price for one formulation: the order of its stages.
+//!
+//! It solves the root and dives once. Then a diving tree and a best-first tree take turns, on listed
+//! columns whenever an enumeration succeeds, and otherwise with pricing at each node.
 
-use super::anneal::anneal;
-use super::dive::dive;
-use super::master::Master;
-use super::oracle::Oracle;
-use super::prices::{Certificate, Prices};
-use super::proof::{Progress, Proof};
-use super::setup::Setup;
+use super::duals::{Certificate, Duals};
+use super::enumeration::{Enumeration, Scope};
+use super::formulation::Formulation;
+use super::generation::Thoroughness;
+use super::master::WarmStart;
+use super::parts_needed::least_loss;
+use super::residual::Path;
+use super::solver::{Node, Solver, Source};
+use super::tree::{Strategy, Tree};
 use crate::base::error::Error;
-use crate::base::random::Rng;
+use alloc::rc::Rc;
+use alloc::vec;
 use alloc::vec::Vec;
 
-/// Labels that take fewer steps than this are filled in at once, without prices.
-const NEGLIGIBLE_STEPS: f64 = 5e4;
+/// The memory for the first list of columns. A longer list proves more and slows each node.
+const FIRST_LIST_BYTES: f64 = 2e6;
+/// A slow scan is not to be repeated, so its list gets a byte for this many of its steps.
+const STEPS_PER_LISTED_BYTE: f64 = 100.0;
+/// The work and the memory for a list grow by this factor from one try to the next.
+const LIST_GROWTH: u64 = 4;
+const LIST_MEMORY_SHARE: f64 = 1.0 / 16.0;
+/// The least work that is tried on a list.
+const LEAST_LIST_STEPS: u64 = 1 << 22;
+/// A scan of fewer steps lists every column without waiting for duals.
+const SHORT_SCAN: f64 = 3e4;
+/// To make a scan count, heuristic pricing and diving may first spend this share of it in vain.
+const PREPARATION: f64 = 1.0 / 64.0;
+/// With no more possible losses than this in the gap, the least is sought first.
+const FEW_LOSSES: f64 = 4.0;
+/// Parts that are this near to full have few columns, so those are listed before the root is solved.
+const BRIMFUL: f64 = 0.02;
 
-/// A proof gets this many times the work of the search for partitions.
-const PROOF_SHARE: u64 = 8;
-
-/// With no way to a proof, the engine stops after this many long rounds without a better partition.
-const IDLE_ROUNDS: u32 = 3;
-
-/// The prices are final after this many scans in a row that do not raise the bound. Rounding can
-/// keep the simplex method from using a load that each scan finds again.
-const IDLE_SCANS: u32 = 200;
-
-const SLOW_SCAN: f64 = 1e8;
-
-struct Search<'a> {
-    setup: &'a Setup<'a>,
-    oracle: &'a mut dyn Oracle,
-    rng: Rng,
-    master: Option<Master<'a>>,
-    certificate: Certificate,
-    idle_scans: u32,
-    may_guess: bool,
-    /// It begins once the prices are final.
-    proof: Option<Proof<'a>>,
+pub(super) struct Search<'a> {
+    pub solver: Solver<'a>,
+    pub root: Node,
+    certificate: Option<Certificate>,
+    /// No partition has a lower loss, unless it reaches the cutoff.
+    bound: f64,
+    /// Each with the steps that it has had. A list's trees see no partition from `horizon` on.
+    trees: Vec<(Tree, u64)>,
+    horizon: f64,
+    list_bytes: f64,
+    /// The steps so far, and those at which the next list is tried.
+    spent: u64,
+    next_list: u64,
 }
 
-pub(super) fn solve(setup: &Setup<'_>, oracle: &mut dyn Oracle) -> Result<(), Error> {
-    let certificate = Certificate::blank(setup);
-    if setup.effort.labels < NEGLIGIBLE_STEPS
-        && Proof::new(setup, certificate.clone(), None).advance(oracle, u64::MAX)?
-            == Progress::Proven
-    {
-        return Ok(());
-    }
-    let rng = Rng::with_seed(0);
-    Search {
-        setup,
-        oracle,
-        rng,
-        master: None,
-        certificate,
-        idle_scans: 0,
-        may_guess: true,
-        proof: None,
-    }
-    .run()
-}
-
-impl Search<'_> {
-    fn run(&mut self) -> Result<(), Error> {
-        let setup = self.setup;
-        let size = (setup.input.parts() + setup.kinds()) as u64;
-        // The first round stays short, so that a bound comes early even with very many parts.
-        let mut effort = 2000 * size.min(1 << 12);
-        if self.oracle.best_shares().is_none() {
-            anneal(setup, self.oracle, &mut self.rng, &[], effort / 4)?;
-        }
-        self.master = Master::new(setup, self.oracle, &mut self.rng)?;
-        let (mut can_prove, mut idle_rounds) = (setup.effort.scan <= setup.patience, 0);
-        loop {
-            let before = self.oracle.best_cost()?;
-            self.improve(effort)?;
-            if self.oracle.is_proven() {
-                return Ok(());
+impl<'a> Search<'a> {
+    /// Starts from the root of `earlier`, as far as its columns are admissible here.
+    pub async fn new(problem: Formulation<'a>, earlier: Option<&Self>) -> Result<Self, Error> {
+        let mut solver = Solver::new(problem).await?;
+        let (mut warm, link) = (WarmStart::default(), solver.problem.link);
+        if let Some(Self { solver: old, root, .. }) = earlier {
+            warm =
+                WarmStart { columns: Vec::new(), basic: 0, usable: None, ..(*root.warm).clone() };
+            for (place, column) in root.warm.columns.iter().map(|&id| old.pool.get(id)).enumerate()
+            {
+                warm.columns.extend(solver.adopt(column.class, column.held)?);
+                warm.basic = if place < root.warm.basic { warm.columns.len() } else { warm.basic };
+                link.pacer.spend(200).await;
             }
-            // A scan cannot pause, so partitions get their turn first.
-            if can_prove && setup.effort.scan <= (8 * PROOF_SHARE * effort) as f64 {
-                let scans = if self.proof.is_none() { 2.0 * setup.effort.scan } else { 0.0 };
-                let steps = (PROOF_SHARE * effort).max(scans.min(1e18) as u64);
-                match self.prove(self.oracle.worked() + steps)? {
-                    Progress::Proven => return Ok(()),
-                    Progress::Paused => {}
-                    Progress::Exhausted => can_prove = false,
+        }
+        warm.columns.extend(solver.incumbent_columns().await?);
+        if warm.columns.is_empty() {
+            warm.columns = solver.any_columns(&solver.residual(&Path::default())).await?;
+        }
+        if earlier.is_none() {
+            warm.basic = warm.columns.len();
+            warm.empties = (0..solver.problem.classes.len() as u32).collect();
+        }
+        solver.scale_to(&warm.columns);
+        let certificate = solver.volume_duals();
+        let bound = least_loss(&solver.problem, 0).unwrap_or(f64::NEG_INFINITY);
+        let bound = certificate.as_ref().map_or(bound, |volume| volume.bound.max(bound));
+        let (path, warm) = (Path::default(), Rc::new(warm));
+        let root =
+            Node { path, bound, warm, usage: None, is_feasible: false, depth: 0, discrepancies: 0 };
+        let (trees, horizon, list_bytes) = (Vec::new(), f64::INFINITY, FIRST_LIST_BYTES);
+        Ok(Self {
+            solver,
+            root,
+            certificate,
+            bound,
+            trees,
+            horizon,
+            list_bytes,
+            spent: 0,
+            next_list: 0,
+        })
+    }
+
+    /// Whether no partition beats the cutoff.
+    pub fn is_finished(&self) -> bool {
+        self.bound >= self.solver.problem.cutoff()
+    }
+
+    fn raise(&mut self, bound: f64) {
+        self.bound = self.bound.max(bound.min(self.solver.unresolved));
+        self.solver.problem.post(self.bound);
+    }
+
+    /// With a `slack` of one it only decides whether the bound can round to more than it does.
+    pub async fn solve_root(&mut self, slack: f64) -> Result<(), Error> {
+        let (link, scan) = (self.solver.problem.link, self.solver.pricer.scan_steps);
+        if scan > link.patience.get() {
+            return Err(link.refusal(scan));
+        }
+        let (patience, steps) = ((PREPARATION * scan / 2.0) as u64, LEAST_LIST_STEPS + scan as u64);
+        let Self { solver, root, certificate, .. } = self;
+        root.bound = self.bound;
+        solver.solve(root, certificate, Thoroughness { slack, patience, steps }).await?;
+        if solver.source == Source::Exact || solver.problem.input.agents == 0 {
+            self.raise(self.root.bound);
+        }
+        Ok(())
+    }
+
+    /// Works for about `steps`, or until it is finished.
+    pub async fn advance(&mut self, steps: u64) -> Result<(), Error> {
+        let (pacer, deadline) = (&self.solver.problem.link.pacer, self.spent.saturating_add(steps));
+        while !self.is_finished() && self.spent < deadline {
+            let began = pacer.spent();
+            match self.trees.iter_mut().min_by_key(|pair| pair.1) {
+                None => self.plant().await?,
+                Some(_) if self.spent >= self.next_list => drop(self.list().await?),
+                Some((tree, spent)) => {
+                    tree.step(&mut self.solver).await?;
+                    *spent += pacer.spent() - began;
+                    let bound = tree.bound();
+                    self.take_stock(bound)?;
                 }
             }
-            let is_long = effort >= (size << 18).min(1 << 28);
-            let is_idle = !can_prove && is_long && self.oracle.best_cost()? == before;
-            idle_rounds = if is_idle { idle_rounds + 1 } else { 0 };
-            if idle_rounds == IDLE_ROUNDS {
-                // A partition found since the proof stopped may meet its bound.
-                let is_met = self.proof.as_ref().map(|proof| proof.is_met(self.oracle));
-                return if is_met.transpose()? == Some(true) {
-                    Ok(())
-                } else {
-                    Err(setup.refusal())
-                };
-            }
-            effort = (2 * effort).min(1 << 50);
+            self.spent += pacer.spent() - began;
         }
+        Ok(())
     }
 
-    /// Anneals from fresh roundings of the program, and then from the best partition.
-    fn improve(&mut self, effort: u64) -> Result<(), Error> {
-        let (setup, oracle, rng) = (self.setup, &mut *self.oracle, &mut self.rng);
-        let mut last_effort = effort;
-        if let Some(master) = &mut self.master {
-            if self.proof.is_none() {
-                let deadline = oracle.worked() + 2 * effort;
-                master.generate(oracle, rng, 2, deadline)?;
+    /// Takes a tree's bound, and drops trees that have nothing more to give.
+    fn take_stock(&mut self, bound: f64) -> Result<(), Error> {
+        self.raise(bound.min(self.horizon));
+        if bound >= self.horizon.min(self.solver.cutoff()) && !self.is_finished() {
+            if self.solver.unresolved < self.solver.cutoff() {
+                return Err(self.solver.problem.link.refusal(0.0));
             }
-            last_effort = effort / 4;
-            // Longer rounds make both more dives and longer walks.
-            let (deadline, each) = (oracle.worked() + effort, effort.min(512 * effort.isqrt()));
-            while oracle.worked() < deadline && !oracle.is_proven() {
-                let start = dive(setup, oracle, rng, master.clone(), each / 2)?;
-                anneal(setup, oracle, rng, &start, each / 2)?;
-            }
+            self.trees.clear();
         }
-        let best = oracle.best_shares().map_or(Vec::new(), <[_]>::to_vec);
-        anneal(setup, oracle, rng, &best, last_effort)
+        Ok(())
     }
 
-    fn prove(&mut self, deadline: u64) -> Result<Progress, Error> {
-        while self.oracle.worked() < deadline {
-            if let Some(proof) = &mut self.proof {
-                return proof.advance(self.oracle, deadline);
-            }
-            if self.price(deadline)? || self.oracle.is_proven() {
-                return Ok(Progress::Proven);
-            }
-        }
-        Ok(Progress::Paused)
-    }
-
-    /// Scans at the present prices, and returns whether that settles the problem.
-    fn price(&mut self, deadline: u64) -> Result<bool, Error> {
-        let (setup, oracle) = (self.setup, &mut *self.oracle);
-        let scan = |oracle: &mut dyn Oracle, prices| {
-            Certificate::scan(setup, oracle, prices, &mut |_, _| ())
+    /// Solves the root, dives, and starts the trees.
+    async fn plant(&mut self) -> Result<(), Error> {
+        let (link, scan) = (self.solver.problem.link, self.solver.pricer.scan_steps);
+        let is_first = self.spent == 0 && self.solver.problem.input.agents > 0;
+        (self.solver.aspiration, self.horizon) = (f64::INFINITY, f64::INFINITY);
+        self.solver.source = if scan > 0.0 { Source::Heuristic } else { Source::Exact };
+        let is_brimful = |volume: &Certificate| {
+            self.solver.problem.round_up(self.bound) - volume.bound
+                < BRIMFUL * self.solver.scale.units.loss
         };
-        let (certificate, can_improve) = match &mut self.master {
-            Some(master) => {
-                // The slower the scan, the more a load found without one is worth.
-                let patience = (setup.effort.scan / 1e7).clamp(2.0, 500.0) as u32;
-                master.generate(oracle, &mut self.rng, patience, deadline)?;
-                if core::mem::take(&mut self.may_guess) {
-                    (self.certificate, self.proof) = Proof::from_guess(master, oracle)?;
-                    oracle.tighten(self.certificate.floor);
-                    return Ok(false);
-                }
-                let (certificate, improved) = master.certify(oracle)?;
-                let is_stuck = !improved && !master.simplex.is_feasible();
-                if is_stuck
-                    && oracle.best_shares().is_none()
-                    && scan(oracle, master.prices(false))?.is_none_or(|ray| ray.floor > 0.0)
-                {
-                    return Ok(true);
-                }
-                (certificate, improved || master.raise_penalty())
-            }
-            None => (scan(oracle, Prices::zero(setup, true))?, false),
+        let is_early = if scan > 0.0 {
+            scan < SHORT_SCAN
+        } else {
+            self.certificate.as_ref().is_some_and(is_brimful)
         };
-        let Some(certificate) = certificate else { return Ok(true) };
-        self.idle_scans += 1;
-        if !setup.input.shape.is_sum() {
-            oracle.tighten(certificate.least.into_iter().fold(f64::NEG_INFINITY, f64::max));
-        } else if certificate.floor > self.certificate.floor {
-            oracle.tighten(certificate.floor);
-            if certificate.floor >= setup.cutoff(oracle)? {
-                return Ok(true);
+        if is_first && is_early && self.list().await? {
+            return Ok(());
+        }
+        let began = link.pacer.spent();
+        self.solve_root(Thoroughness::USUAL.slack).await?;
+        let mut dive = Tree::new(Strategy::Dive, self.root.clone());
+        let deadline = link.pacer.spent() + (PREPARATION * scan) as u64;
+        while is_first && !self.is_finished() && dive.bound() < f64::INFINITY {
+            if (scan > 0.0 || !dive.is_plunging()) && link.pacer.spent() >= deadline {
+                break;
             }
-            (self.certificate, self.idle_scans) = (certificate, 0);
+            dive.step(&mut self.solver).await?;
         }
-        // Another slow scan is not worth a small share of the gap, which the tree wins back at its root.
-        let (floor, ceiling) = (self.certificate.floor, self.master.as_ref().map(Master::ceiling));
-        let gap = setup.cutoff(oracle)? - floor;
-        let is_close = setup.effort.scan > SLOW_SCAN
-            && gap.is_finite()
-            && ceiling.is_some_and(|ceiling| ceiling - floor < gap / 16.0);
-        if !can_improve || is_close || self.idle_scans > IDLE_SCANS {
-            let rows = self.master.as_ref().map(|master| master.rows.clone());
-            self.proof = Some(Proof::new(setup, self.certificate.clone(), rows));
+        self.next_list = self.spent + (link.pacer.spent() - began);
+
+        if self.is_finished() || scan > 0.0 && self.list().await? {
+            return Ok(());
         }
-        Ok(false)
+        if scan > 0.0 {
+            self.solver.source = Source::Exact;
+            self.root = Node { bound: self.bound, usage: None, ..self.root.clone() };
+            (dive, self.next_list) = (Tree::new(Strategy::Dive, self.root.clone()), u64::MAX);
+        }
+        self.trees = vec![(dive, 0), (Tree::new(Strategy::BestFirst, self.root.clone()), 0)];
+        Ok(())
+    }
+
+    /// Tries to list the columns within the gap, and if that is of use, starts the trees on them.
+    async fn list(&mut self) -> Result<bool, Error> {
+        let (problem, scan) = (&self.solver.problem, self.solver.pricer.scan_steps);
+        let (cutoff, target) = (problem.cutoff(), problem.round_up(self.bound));
+        let most = problem.link.bytes(LIST_MEMORY_SHARE);
+        let is_last = self.list_bytes >= most;
+        let steps = LEAST_LIST_STEPS.max(self.spent / 2);
+        self.next_list = (self.spent + steps).saturating_mul(LIST_GROWTH);
+        self.list_bytes = self.list_bytes.max(scan / STEPS_PER_LISTED_BYTE).min(most);
+        let guide = self.certificate.clone().unwrap_or_else(|| {
+            let duals = Duals::zero(&self.solver.residual(&Path::default()));
+            Certificate { least: duals.classes.clone(), duals, bound: f64::NEG_INFINITY }
+        });
+        // The margins allow for a bound that turns out a little lower than the guide's.
+        let step = problem.lattice.map(|lattice| lattice.1);
+        let next = step.map_or(target.next_up(), |step| target + step / 1e6);
+        let aspires = scan == 0.0 && step.is_some_and(|step| cutoff - target <= FEW_LOSSES * step);
+        let ideal = if aspires { next } else { cutoff + (cutoff - guide.bound).abs() / 16.0 };
+        let scope = match scan > 0.0 {
+            true => Scope {
+                horizons: [ideal, f64::NEG_INFINITY],
+                bytes: self.list_bytes,
+                steps: u64::MAX,
+            },
+            false => Scope { horizons: [ideal, next], bytes: self.list_bytes, steps },
+        };
+        let listed = self.solver.enumerate(&guide, scope).await?;
+        self.list_bytes *= LIST_GROWTH as f64;
+        let Some(Enumeration { mut columns, horizon, certificate }) = listed else {
+            return Ok(false);
+        };
+        self.raise(certificate.bound);
+        if horizon <= self.solver.problem.round_up(self.bound) && (scan == 0.0 || is_last) {
+            return Ok(false);
+        }
+        if scan > 0.0 {
+            columns.extend(&self.root.warm.columns);
+            columns.sort_unstable();
+            columns.dedup();
+        }
+        (self.solver.source, self.horizon, self.next_list) = (Source::Listed, horizon, u64::MAX);
+        self.solver.aspiration = if aspires { horizon } else { f64::INFINITY };
+        let warm = Rc::new(WarmStart { usable: Some(columns.into()), ..(*self.root.warm).clone() });
+        let mut root = Node { bound: self.bound, warm, usage: None, ..self.root.clone() };
+        self.solver.solve(&mut root, &mut None, Thoroughness::USUAL).await?;
+        // If the list proves too short, the next one starts from the duals that it has led to.
+        self.root.warm = Rc::new(WarmStart { usable: None, ..(*root.warm).clone() });
+        self.trees =
+            [Strategy::Dive, Strategy::BestFirst].map(|s| (Tree::new(s, root.clone()), 0)).into();
+        self.take_stock(root.bound)?;
+        Ok(true)
     }
 }

@@ -1,184 +1,130 @@
-//! Branch and bound on the configuration program, for grids that are too large for the labels.
+//! Branch and bound over the nodes of one solver.
+//!
+//! Every partition that beats the cutoff lies below an open node, so a tree without one is a proof.
+//! It plunges from a node to its preferred child, and then takes the next node by its strategy.
 
-use super::catalogue::Catalogue;
-use super::node::{Cut, Node};
-use super::oracle::Oracle;
-use super::rows::Rows;
-use super::tally::{Items, Tally};
+use super::branching::History;
+use super::generation::Thoroughness;
+use super::solver::{Node, Solver};
 use crate::base::error::Error;
-use crate::model::Share;
-use alloc::collections::BTreeMap;
+use alloc::collections::BinaryHeap;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 
-const MAX_DEPTH: usize = 200;
-
-/// Tallies are floats, and must be exact with room for the fractions.
-const MAX_AGENTS: u64 = 1 << 30;
-
-/// A tally's history is trusted once it has been branched on this often.
-const TRUSTED: u32 = 2;
-
-/// The share of the gap within which the search goes on downwards.
+/// A best-first search goes on downwards while it is within this share of the gap of the best node.
 const PLUNGE: f64 = 0.1;
+/// With open nodes in this share of the memory, the search turns depth first.
+const MEMORY_SHARE: f64 = 1.0 / 16.0;
 
-/// The most tallies that are tried at one node.
-const TRIALS: usize = 6;
-
-/// How much branching on a tally has raised the floor, downwards and upwards, for a change of one.
-#[derive(Clone, Copy, Default)]
-struct History {
-    gains: [f64; 2],
-    trials: u32,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Strategy {
+    /// Diving with limited discrepancy: rounding, and the fewest discrepancies first.
+    Dive,
+    /// Strong branching, and the least bound first.
+    BestFirst,
 }
 
-pub(super) struct Tree<'a> {
-    rows: Rows<'a>,
-    items: Items,
-    /// The nodes to be branched on, the newest last.
-    open: Vec<Node>,
-    /// The least floor of what is not searched: the loads beyond the catalogue, and nodes given up.
-    unsearched: f64,
-    histories: BTreeMap<Tally, History>,
-    memory: f64,
+struct Waiting {
+    /// The least goes first, and among equals the deepest.
+    rank: f64,
+    bytes: f64,
+    node: Node,
 }
 
-impl<'a> Tree<'a> {
-    /// `floor` is the bound so far, and `beyond` that of partitions with a load that the catalogue
-    /// lacks. `None` if the tree would not fit.
-    pub fn new(
-        rows: &Rows<'a>,
-        oracle: &mut dyn Oracle,
-        catalogue: &Catalogue,
-        floor: f64,
-        beyond: f64,
-    ) -> Result<Option<Self>, Error> {
-        let setup = rows.setup;
-        let memory =
-            setup.memory.tree - Items::bytes(setup, catalogue) - 24.0 * catalogue.len() as f64;
-        if memory < 0.0 || setup.input.agents > MAX_AGENTS {
-            return Ok(None);
-        }
-        let items = Items::new(setup, oracle, catalogue)?;
-        let mut root = Node::root(rows, &items, floor);
-        let cutoff = setup.cutoff(oracle)?;
-        root.solve(rows, &items, oracle, cutoff)?;
-        let (rows, histories) = (rows.clone(), BTreeMap::new());
-        Ok(Some(Self { rows, items, open: vec![root], unsearched: beyond, histories, memory }))
+impl Ord for Waiting {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.rank.total_cmp(&self.rank).then(self.node.depth.cmp(&other.node.depth))
+    }
+}
+
+impl PartialOrd for Waiting {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Waiting {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Waiting {}
+
+pub(super) struct Tree {
+    strategy: Strategy,
+    /// The nodes of the present plunge, the next one last.
+    stack: Vec<Node>,
+    waiting: BinaryHeap<Waiting>,
+    bytes: f64,
+    history: History,
+}
+
+impl Tree {
+    pub fn new(strategy: Strategy, root: Node) -> Self {
+        let (waiting, history) = (BinaryHeap::new(), History::default());
+        Self { strategy, stack: vec![root], waiting, bytes: 0.0, history }
     }
 
-    /// A cost that no partition beats, unless it is no better than the cutoff.
-    pub fn floor(&self) -> f64 {
-        self.open.iter().map(|node| node.floor).fold(self.unsearched, f64::min)
+    pub fn is_plunging(&self) -> bool {
+        !self.stack.is_empty()
     }
 
-    pub fn is_finished(&self) -> bool {
-        self.open.is_empty()
+    /// A loss that no partition in the tree beats, unless it reaches the cutoff.
+    pub fn bound(&self) -> f64 {
+        let waiting = self.waiting.peek().map_or(f64::INFINITY, |first| match self.strategy {
+            Strategy::Dive => f64::NEG_INFINITY,
+            Strategy::BestFirst => first.rank,
+        });
+        self.stack.iter().map(|node| node.bound).fold(waiting, f64::min)
     }
 
-    /// Searches until it is finished or `oracle` has worked `deadline`.
-    pub fn grow(&mut self, oracle: &mut dyn Oracle, deadline: u64) -> Result<(), Error> {
-        while oracle.worked() < deadline
-            && let cutoff = self.rows.setup.cutoff(oracle)?
-            && let Some(node) = self.next_node(cutoff)
-        {
-            oracle.work(10 * self.open.len() as u64)?;
-            let usage = node.usage();
-            let choices = Tally::fractional(&self.items, &usage);
-            oracle.work((4 * usage.len() * usage.len() * self.rows.setup.kinds()) as u64)?;
-            if choices.is_empty()
-                && let Some(shares) = self.shares(&usage)
-            {
-                oracle.offer(&shares)?;
-            }
-            // The node itself, the best pair of children and the pair on trial.
-            let nodes = self.bytes() + 8.0 * node.bytes as f64;
-            let fits = nodes + 128.0 * self.histories.len() as f64 <= self.memory;
-            if choices.is_empty() || node.cuts.len() == MAX_DEPTH || !fits {
-                self.unsearched = self.unsearched.min(node.floor);
-            } else {
-                let children = self.branch(oracle, &node, choices, cutoff)?;
-                self.open.extend(children);
-            }
-        }
-        Ok(())
-    }
-
-    fn bytes(&self) -> f64 {
-        self.open.iter().map(|node| node.bytes as f64).sum()
-    }
-
-    /// The newest node while it is nearly as good as any, or memory is short. Otherwise the best.
-    fn next_node(&mut self, cutoff: f64) -> Option<Node> {
-        self.open.retain(|node| node.floor < cutoff);
-        let floors = self.open.iter().map(|node| node.floor).enumerate();
-        let (best, least) = floors.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let is_near = self.open.last()?.floor - least <= PLUNGE * (cutoff - least);
-        if is_near || self.bytes() > self.memory / 2.0 {
-            self.open.pop()
-        } else {
-            Some(self.open.remove(best))
-        }
-    }
-
-    /// The children that are left open by the most telling of `choices`, the better one last.
-    fn branch(
-        &mut self,
-        oracle: &mut dyn Oracle,
-        node: &Node,
-        choices: Vec<(Tally, f64)>,
-        cutoff: f64,
-    ) -> Result<Vec<Node>, Error> {
-        let gap = cutoff - node.floor;
-        let score =
-            |gains: [f64; 2]| gains.map(|gain| (gain / gap).clamp(1e-4, 1.0)).iter().product();
-        let changes = |value: f64| [value - libm::floor(value), libm::ceil(value) - value];
-        let history = |tally: &Tally| self.histories.get(tally).copied().unwrap_or_default();
-        let expected = |(tally, value): &(Tally, f64)| -> f64 {
-            let History { gains, trials } = history(tally);
-            score([0, 1].map(|side| gains[side] / f64::from(trials) * changes(*value)[side]))
+    /// Solves and splits one node, if one is open.
+    pub async fn step(&mut self, solver: &mut Solver<'_>) -> Result<(), Error> {
+        let link = solver.problem.link;
+        link.pacer.spend(200 + 2 * self.stack.len()).await;
+        let next = self.stack.pop().or_else(|| {
+            self.waiting.pop().inspect(|first| self.bytes -= first.bytes).map(|first| first.node)
+        });
+        let Some(mut node) = next.filter(|node| node.bound < solver.cutoff()) else {
+            return Ok(());
         };
-        let (trusted, untried): (Vec<_>, Vec<_>) =
-            choices.into_iter().partition(|(tally, _)| history(tally).trials >= TRUSTED);
-        let favourite = trusted.into_iter().max_by(|a, b| expected(a).total_cmp(&expected(b)));
-        let (mut best, mut best_score) = (Vec::new(), -1.0);
-        for (tally, value) in favourite.into_iter().chain(untried).take(TRIALS) {
-            let (mut children, mut gains) = (Vec::new(), [0.0; 2]);
-            let cuts = [(-1.0, libm::floor(value)), (1.0, libm::ceil(value))];
-            let history = self.histories.entry(tally).or_default();
-            for (side, (sign, bound)) in cuts.into_iter().enumerate() {
-                let mut child = node.child(&self.items, Cut { tally, sign, bound });
-                child.solve(&self.rows, &self.items, oracle, cutoff)?;
-                gains[side] = child.floor.min(cutoff) - node.floor;
-                history.gains[side] += gains[side] / changes(value)[side].max(0.05);
-                children.extend((child.floor < cutoff).then_some(child));
-            }
-            history.trials += 1;
-            if children.len() < 2 {
-                return Ok(children);
-            }
-            if best.is_empty() || score(gains) > best_score {
-                (best, best_score) = (children, score(gains));
-            }
+        if node.usage.is_none() {
+            solver.solve(&mut node, &mut None, Thoroughness::USUAL).await?;
         }
-        best.sort_by(|a, b| b.floor.total_cmp(&a.floor));
-        Ok(best)
-    }
-
-    /// The partition that a whole solution stands for, or nothing if it misses an agent.
-    fn shares(&self, usage: &[(usize, f64)]) -> Option<Vec<Share>> {
-        let setup = self.rows.setup;
-        let mut free: Vec<_> = setup.classes.iter().map(|parts| parts.iter()).collect();
-        let (mut left, mut shares) = (setup.input.counts.clone(), Vec::new());
-        for &(item, copies) in usage {
-            for _ in 0..libm::round(copies) as usize {
-                let part = *free[self.items.list[item].class].next()?;
-                for (kind, agents) in self.items.kinds_held(item) {
-                    left[kind] = left[kind].checked_sub(agents as u64)?;
-                    shares.push(Share { kind, part, agents: agents as u64 });
-                }
-            }
+        if node.bound >= solver.cutoff() {
+            return Ok(());
         }
-        left.iter().all(|&agents| agents == 0).then_some(shares)
+        let mut children = match self.strategy {
+            Strategy::Dive => solver.round(node).await?,
+            Strategy::BestFirst => solver.branch(node, &mut self.history).await?,
+        };
+        if self.bytes + self.history.bytes() > link.bytes(MEMORY_SHARE) {
+            self.history = History::default();
+            self.stack.append(&mut children);
+            return Ok(());
+        }
+        let (least, siblings) = (self.bound(), children.len());
+        let preferred = children.pop_if(|child| {
+            let bound = solver.problem.round_up(child.bound);
+            self.strategy == Strategy::Dive
+                || bound <= least
+                || bound - least <= PLUNGE * (solver.cutoff() - least)
+        });
+        for node in children {
+            let rank = match self.strategy {
+                Strategy::Dive => node.discrepancies.into(),
+                Strategy::BestFirst => solver.problem.round_up(node.bound),
+            };
+            let ids =
+                2 * node.warm.columns.len() + node.warm.usable.as_ref().map_or(0, |ids| ids.len());
+            let own = node.usage.as_ref().map(|usage| 4 * ids + 16 * usage.len());
+            let bytes = (400 + own.unwrap_or(4 * ids / (siblings - 1).max(1))) as f64;
+            self.bytes += bytes;
+            self.waiting.push(Waiting { rank, bytes, node });
+        }
+        self.stack.extend(preferred);
+        Ok(())
     }
 }
