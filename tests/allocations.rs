@@ -4,7 +4,7 @@
 mod counting;
 
 use counting::measure;
-use vpart::{Method, Sizes, partition_problem};
+use vpart::{Error, Limit, Method, Sizes, partition_problem};
 
 partition_problem! {
     struct Teams {
@@ -32,6 +32,60 @@ partition_problem! {
         sizes: self.sizes,
         separability: separable,
         minimize: |[x], k| (x % 1009 + k as i64).pow(2) % 997,
+    }
+
+    struct Shards {
+        parts: self.parts,
+        attributes: 1,
+        params: { parts: usize },
+        separability: complete,
+        combine: max,
+        minimize: |x| x,
+    }
+
+    struct Sites<const T: usize> {
+        parts: self.parts,
+        types: T,
+        params: { parts: usize },
+        sizes: even,
+        separability: complete,
+        minimize: |x, k, i| (x - (k + i) as i64 % 7).abs(),
+    }
+
+    struct Balance {
+        parts: self.parts,
+        attributes: 3,
+        params: { parts: usize },
+        separability: complete,
+        minimize: |x, total, p| (p * x - total).abs(),
+    }
+
+    struct Clusters {
+        parts: self.parts,
+        attributes: 3,
+        params: { parts: usize },
+        sizes: 1..,
+        separability: separable,
+        curvature: convex,
+        maximize: |x, size| -> f64 { x.iter().map(|&x| (x as f64).powi(2)).sum::<f64>() / size as f64 },
+    }
+
+    struct Bins {
+        parts: self.parts,
+        attributes: 3,
+        params: { parts: usize },
+        separability: separable,
+        require: |x| x[0] <= 4_000_000 && x[1] <= 4_000_000 && x[2] <= 4_000_000,
+        minimize: |_x, size| if size > 0 { 1 } else { 0 },
+    }
+
+    struct Stages {
+        parts: self.parts,
+        attributes: 1,
+        params: { parts: usize },
+        consecutive: true,
+        separability: separable,
+        minimize: |[x]| x % 1009,
     }
 }
 
@@ -86,6 +140,76 @@ fn tables_stay_within_their_estimate_and_refusals_allocate_nothing_large() {
             );
         }
     }
+}
+
+fn rows<const D: usize>(count: usize, most: i64) -> Vec<[i64; D]> {
+    let mut rng = fastrand::Rng::with_seed(count as u64);
+    (0..count).map(|_| std::array::from_fn(|_| rng.i64(1..=most))).collect()
+}
+
+/// Holds an instance to some memory limits, under the planner and under each of `$method`. It must
+/// end in a partition or at a limit, and a forced engine may also decline.
+macro_rules! hold {
+    ($faults:ident, $instance:expr, $($method:ident)*) => {
+        for method in [None, $(Some(Method::$method)),*] {
+            for limit in [1 << 19, 1 << 23] {
+                let (outcome, usage) = measure(|| {
+                    let limited = $instance.memory_limit(limit).work_limit(STEPS).threads(1);
+                    method.into_iter().fold(limited, |own, method| own.method(method)).best_effort()
+                });
+                let has_ended = matches!(outcome, Ok(_) | Err(Error::Limit { .. } | Error::Method { .. }));
+                if !has_ended || usage.peak > limit + UNCOUNTED {
+                    let (name, error) = (stringify!($instance), outcome.err());
+                    $faults.push(format!("{name}, {method:?}: {} of {limit}, {error:?}", usage.peak));
+                }
+            }
+        }
+    };
+}
+
+/// Enough to fill the larger limit several times.
+const STEPS: u64 = 40_000_000;
+
+/// The same as `SMALL`, for inputs of some hundred rows or parts.
+const UNCOUNTED: usize = 256 << 10;
+
+#[test]
+fn every_engine_stays_within_the_memory_limit() {
+    let (wide, narrow, points) =
+        (rows::<1>(64, 1 << 48), rows::<1>(64, 1_000_000), rows::<3>(200, 1_000_000));
+    let (rugged, mut faults) = (Rugged { sizes: Sizes::from(..) }, Vec::new());
+    hold!(faults, Shards { parts: 50 }.instance(&narrow), SubsetSearch Augmentation Pricing);
+    hold!(faults, Shards { parts: 9 }.instance(&narrow), SubsetSearch Augmentation Pricing);
+    hold!(faults, Shards { parts: 2 }.instance(&wide), SubsetSearch Augmentation MeetInTheMiddle);
+    hold!(faults, Shards { parts: 12 }.instance(&wide), SubsetSearch Enumeration LocalSearch);
+    hold!(faults, rugged.instance(&narrow), DenseTable HashedTable TypesTable Pricing);
+    hold!(faults, rugged.instance(&wide[..12]), HashedTable TypesTable);
+    hold!(faults, Sites::<40> { parts: 600 }.instance([100_000; 40]), ConvexFlow Augmentation LocalSearch);
+    hold!(faults, Balance { parts: 2 }.instance(&points[..48]), Augmentation MeetInTheMiddle);
+    hold!(faults, Balance { parts: 40 }.instance(&points), Augmentation MeetInTheMiddle);
+    hold!(faults, Clusters { parts: 2 }.instance(&points), Vertices);
+    hold!(faults, Clusters { parts: 6 }.instance(&points), Vertices Pricing);
+    hold!(faults, Bins { parts: 200 }.instance(&points), Pricing LocalSearch);
+    let long = rows::<1>(1500, 1000);
+    hold!(faults, Stages { parts: 700 }.instance(&long), Cuts);
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn the_lists_of_the_subset_search_are_counted() {
+    let (loads, limit) = (rows::<1>(64, 1_000_000), 64 << 20);
+    let instance = Shards { parts: 50 }.instance(&loads).method(Method::SubsetSearch);
+    let (best, usage) =
+        measure(|| instance.memory_limit(limit).work_limit(10 * STEPS).threads(1).best_effort());
+    assert!(best.is_ok() && usage.peak <= limit, "{}", usage.peak);
+}
+
+#[test]
+fn a_vast_state_is_refused_before_it_is_allocated() {
+    let (sites, limit) = (Sites::<1024> { parts: 1 << 20 }, 16 << 20);
+    let (refused, usage) = measure(|| sites.instance([5; 1024]).memory_limit(limit).solve());
+    assert!(matches!(refused, Err(Error::Limit { limit: Limit::Memory { .. }, .. })));
+    assert!(usage.peak <= limit, "{}", usage.peak);
 }
 
 /// The input, its presolved copy and the like, which the memory limit does not count.

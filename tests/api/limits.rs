@@ -158,3 +158,61 @@ fn best_effort_keeps_improving_where_no_engine_fits() {
         (Method::LocalSearch, None, false)
     );
 }
+
+vpart::partition_problem! {
+    struct Counting {
+        parts: self.parts,
+        attributes: 1,
+        params: { parts: usize, calls: Cell<u64> },
+        separability: complete,
+        combine: max,
+        curvature: convex,
+        minimize: |x| count(&self.calls, x),
+    }
+
+    struct ManyTypes {
+        parts: self.parts,
+        types: 1024,
+        params: { parts: usize, calls: Cell<u64> },
+        separability: complete,
+        curvature: convex,
+        minimize: |x, k| count(&self.calls, x - k as i64).abs(),
+    }
+}
+
+fn count(calls: &Cell<u64>, x: i64) -> i64 {
+    calls.set(calls.get() + 1);
+    x
+}
+
+/// Work in rows times parts, or in links squared, would be a hundred times the limit or more. So
+/// would the calls of the cost, if that work went past the meter.
+#[test]
+fn a_limit_holds_with_very_many_links_parts_or_types() {
+    const LIMIT: u64 = 10_000_000;
+    let work = Cell::new(0);
+    let check = |outcome: Result<(), Error>, calls: &Cell<u64>, values: u64| {
+        assert!(matches!(outcome, Ok(()) | Err(Error::Limit { .. })), "{outcome:?}");
+        let (work, calls) = (work.take(), calls.get());
+        assert!(work <= LIMIT + 200 * values && calls <= LIMIT + 10 * values, "{work} {calls}");
+    };
+    macro_rules! limited {
+        ($instance:expr) => {
+            $instance
+                .work_limit(LIMIT)
+                .on_progress(|now| work.set(now.work()))
+                .best_effort()
+                .map(drop)
+        };
+    }
+    let (shards, rows) = (Counting { parts: 3, calls: 0.into() }, Vec::from_iter(1..=100_000_i64));
+    let linked = (0..50_000).fold(shards.instance(&rows), |own, j| own.together(2 * j, 2 * j + 1));
+    check(limited!(linked), &shards.calls, 100_000);
+
+    let shards = Counting { parts: 1 << 20, calls: 0.into() };
+    let counted = (1..=100_i64).map(|row| ([row], 1_000_000_u64));
+    check(limited!(shards.counted(counted).memory_limit(1 << 28)), &shards.calls, 1 << 20);
+
+    let sites = ManyTypes { parts: 100_000, calls: 0.into() };
+    check(limited!(sites.instance([1 << 20; 1024])), &sites.calls, 100_000);
+}

@@ -3,6 +3,7 @@
 use crate::problems::values;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Barrier, Mutex, mpsc};
 use vpart::{Method, partition_problem};
 
 partition_problem! {
@@ -83,7 +84,7 @@ fn the_partition_does_not_depend_on_the_threads() {
 
 #[test]
 fn nor_does_that_of_the_subset_search() {
-    let loads = values(32, 1 << 20);
+    let loads = values(48, 1 << 44);
     let solve =
         |threads| Halves.instance(&loads).method(Method::SubsetSearch).threads(threads).solve();
     assert_eq!(solve(1).unwrap(), solve(0).unwrap());
@@ -110,4 +111,24 @@ fn params_need_not_be_sync() {
     let problem = Unshared { calls: 0.into() };
     assert_eq!(problem.solve(values(40, 60)).unwrap().cost(), 0);
     assert!(problem.calls.get() > 100_000);
+}
+
+/// The pool's threads are all held until the solve is over. One that waited for them would never end.
+#[test]
+fn a_busy_pool_does_not_hold_up_a_solve() {
+    let solve = |threads| {
+        Halves.instance(values(22, 1 << 40)).method(Method::Enumeration).threads(threads).solve()
+    };
+    let (release, released) = mpsc::channel::<()>();
+    let (released, held) =
+        (Mutex::new(released), Arc::new(Barrier::new(rayon::current_num_threads() + 1)));
+    let holding = Arc::clone(&held);
+    rayon::spawn_broadcast(move |_| {
+        holding.wait();
+        released.lock().unwrap().recv().unwrap_or_default();
+    });
+    held.wait();
+    let in_busy_pool = solve(0);
+    drop(release);
+    assert_eq!(in_busy_pool, solve(1));
 }

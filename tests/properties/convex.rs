@@ -237,3 +237,55 @@ fn subset_covers_agree_with_the_types_table() {
         );
     }
 }
+
+partition_problem! {
+    struct SizedShards {
+        parts: self.shards,
+        attributes: 1,
+        params: { shards: usize, sizes: Sizes },
+        sizes: &self.sizes,
+        separability: complete,
+        combine: max,
+        minimize: |x| x,
+    }
+}
+
+/// Enough agents for a sweep of several slabs and for deep covers, with repeated, negative and
+/// skewed values, and every way of handling sizes.
+#[test]
+fn subset_sweeps_agree_with_the_tables() {
+    for seed in seeds(60) {
+        let mut rng = Rng::with_seed(seed);
+        let (shards, n, most, table) = match seed % 2 {
+            0 => (2, rng.u64(27..34), 1 << rng.u32(3..12), Method::DenseTable),
+            _ => (rng.usize(3..6), rng.u64(11..14), 1 << rng.u32(3..40), Method::TypesTable),
+        };
+        let least = [1, 1, most / 2, -most / 2][rng.usize(0..4)];
+        let mut values: Vec<i64> = (0..n).map(|_| rng.i64(least..most)).collect();
+        values[0] *= [1, 1, 9][rng.usize(0..3)];
+        let fair = n / shards as u64;
+        let sizes = [Sizes::from(..), (1..).into(), (fair..=fair + 1).into(), (..=fair + 2).into()];
+        let problem = SizedShards { shards, sizes: sizes[rng.usize(0..4)].clone() };
+        same(
+            &[table, Method::SubsetSearch]
+                .map(|method| problem.instance(&values).method(method).solve().unwrap().cost()),
+        );
+    }
+}
+
+/// Parts of 40 bits that were cut up at random, so that the even split exists and is hard to find.
+#[test]
+fn the_subset_search_finds_a_planted_split() {
+    for (seed, (shards, each)) in seeds(4).zip([(2, 24), (3, 13), (6, 7), (12, 4)].iter().cycle()) {
+        let (mut rng, mut values) = (Rng::with_seed(seed), Vec::new());
+        for _ in 0..*shards {
+            let mut cuts: Vec<i64> = (1..*each).map(|_| rng.i64(0..1 << 40)).collect();
+            cuts.extend([0, 1 << 40]);
+            cuts.sort_unstable();
+            values.extend(cuts.windows(2).map(|pair| pair[1] - pair[0]));
+        }
+        let problem = SizedShards { shards: *shards, sizes: Sizes::from(..) };
+        let best = problem.instance(&values).method(Method::SubsetSearch).solve().unwrap();
+        assert_eq!(best.cost(), 1 << 40);
+    }
+}

@@ -53,10 +53,8 @@ impl<C: Cost, const D: usize, S: Storage<D>> Solution<C, D, S> {
 
     /// Whether it is proven that no admissible partition is better. Always true after `solve`.
     ///
-    /// With `f64` the proof is about the computed terms, and engines add them in different orders.
-    /// A rival can thus be better by at most the rounding of that sum: the number of terms, times
-    /// `f64::EPSILON`, times the sum of their magnitudes. The engines that prove by
-    /// bounds, which fall just short of a tie, allow a further 10⁻¹⁰ of the cost at most.
+    /// With `f64` the proof is about the terms that the closure returns. A rival can be better by
+    /// at most 10⁻¹⁰ of the sum of the magnitudes of its terms and this partition's.
     pub fn is_optimal(&self) -> bool {
         self.optimal
     }

@@ -32,6 +32,10 @@ const BYTES_PER_SLOT: f64 = 112.0;
 /// relaxation has narrowed, and if the relaxation says no more than the even split.
 const TENACITY: [f64; 2] = [0.5, 1.0 / 32.0];
 
+/// Where parts differ, the relaxation often shows the target to be out of reach. Up to this product
+/// of kinds, parts and attributes it is quick, and the tree has the first turn.
+const SMALL_RELAXATION: f64 = 2000.0;
+
 /// The work of meeting the bound where that is easy, as it mostly is on real data.
 fn estimate(input: &Presolved) -> Estimate {
     let (kinds, p, d) = (input.counts.len() as f64, input.parts() as f64, input.attributes as f64);
@@ -66,6 +70,8 @@ struct Augmentation<'a, S> {
 
 impl<'a, S: Score> Augmentation<'a, S> {
     fn new(input: &'a Presolved) -> Self {
+        let values = input.counts.len() as f64 * input.parts() as f64 * input.attributes as f64;
+        let is_tree_first = values <= SMALL_RELAXATION && !has_identical_parts(input);
         Self {
             input,
             allocation: Allocation::default(),
@@ -73,7 +79,7 @@ impl<'a, S: Score> Augmentation<'a, S> {
             target: None,
             guided: GuidedSearch::new(input),
             branching: Some(Branching::default()),
-            turn: Turn::Guided,
+            turn: if is_tree_first { Turn::Branching } else { Turn::Guided },
             round_steps: estimate(input).steps as u64,
             used: 0,
         }

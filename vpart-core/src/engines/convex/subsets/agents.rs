@@ -10,6 +10,7 @@ use crate::model::Share;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
+use core::ops::Range;
 
 /// The bits of a mask.
 pub(super) const MOST_AGENTS: usize = 128;
@@ -81,6 +82,11 @@ impl Agents {
         };
         let better = |a: Census, b: Census| if b.pairs() < a.pairs() { b } else { a };
         (1..=values.len()).map(census).fold(census(0), better)
+    }
+
+    /// About how many subsets of each prefix of `range` have magnitudes within `ceiling`.
+    pub fn prefix_counts(&self, range: Range<usize>, ceiling: i64) -> Vec<f64> {
+        count_subsets(&mut self.magnitudes[range].iter(), ceiling).0
     }
 
     /// Offers the partition whose first parts are `chosen`, and whose next part has the others.

@@ -6,11 +6,13 @@
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::subset_sums::Subset;
-use super::super::terms::Terms;
+use super::super::terms::{Span, Terms};
 use super::agents::Agents;
 use super::even_split::EvenSplit;
 use super::matrix::Matrix;
-use super::node::{Context, Node, Remainder};
+use super::node::Node;
+use super::remainder::{Context, Remainder};
+use super::weights::Weights;
 use super::workers::{WORKERS, take_turns};
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
@@ -19,10 +21,15 @@ use alloc::vec::Vec;
 /// With fewer subsets than this a search is too short to share.
 const SHARED_FROM: usize = 1 << 14;
 
+/// A sort of this many subsets is not interrupted.
+const SORTED_AT_ONCE: usize = 2048;
+
 const STEPS_PER_OPTION: u64 = 50;
 
 pub(super) struct Cover<S> {
     root: Node<S>,
+    /// The subsets in the window.
+    len: usize,
     equals: Vec<u128>,
     /// Covers that score this or more are left to a wider window.
     beyond: Option<S>,
@@ -44,33 +51,39 @@ struct Worker<S> {
 }
 
 impl<S: Score> Cover<S> {
-    /// `held` is the memory of the list that `subsets` is a part of.
+    /// By those of `listed` whose sums lie in `window`.
     pub fn new(
         solver: &mut Solver<'_, '_, S>,
         agents: &Agents,
-        (subsets, held): (&[Subset], usize),
+        (listed, window): (&[Subset], Span),
         beyond: Option<S>,
     ) -> Result<Self, Limit> {
         let (input, limits) = (solver.input, *solver.meter().limits());
-        let bytes = held as f64 + (subsets.len() * Matrix::BYTES_PER_SUBSET / 2) as f64;
+        let subsets = listed.iter().filter(|subset| (window.0..=window.1).contains(&subset.sum));
+        solver.meter().spend(4 * listed.len() as u64)?;
+        let len = subsets.clone().count();
+        let bytes = size_of_val(listed) as f64 * 1.25 + (len * Matrix::BYTES_PER_SUBSET) as f64;
         limits.admit(bytes)?;
         let (mut equals, mut first, mut root) = (Vec::new(), 0, Node::default());
         for run in agents.kinds.chunk_by(|a, b| a == b) {
             equals.extend((run.len() > 1).then(|| u128::MAX >> (128 - run.len()) << first));
             first += run.len();
         }
-        limits.reserve(&mut root.matrix.subsets, subsets.len())?;
+        let (everyone, parts) =
+            (Subset { members: agents.everyone(), sum: agents.total }, input.parts());
+        let weights = Weights::new(everyone, parts, window);
+        root.left = Remainder { agents: weights.of(everyone, parts), parts, score: None, window };
+        limits.reserve(&mut root.matrix.subsets, len)?;
         for &subset in subsets {
             solver.meter().spend(if input.shape.has_require { 20 } else { 10 })?;
             let (sum, size) = (subset.sum * agents.unit, subset.members.count_ones().into());
             if !input.shape.has_require
                 || !matches!(solver.oracle.allows(0, &[sum], size), Ok(false))
             {
-                root.matrix.subsets.push(subset);
+                root.matrix.subsets.push(weights.of(subset, 1));
             }
         }
-        let everyone = Subset { members: agents.everyone(), sum: agents.total };
-        root.left = Remainder { agents: everyone, parts: input.parts(), score: None };
+        sort(&mut root.matrix.subsets, solver.meter())?;
         let split = EvenSplit::new(solver.terms, agents.unit, input.shape.is_sum());
         let context = Context {
             agents,
@@ -80,11 +93,15 @@ impl<S: Score> Cover<S> {
             accepts: &|_| true,
         };
         root.branch(&context, solver.meter())?;
-        let count = if subsets.len() >= SHARED_FROM { WORKERS } else { 1 };
-        let worker = |first| Worker { path: [first].into(), ..Worker::default() };
-        let room = (limits.memory as f64 - bytes) / (count * Matrix::BYTES_PER_SUBSET) as f64;
+        let room = (limits.memory as f64 - bytes) / Matrix::BYTES_PER_SUBSET as f64;
+        let most = if len >= SHARED_FROM { WORKERS.min(root.options.len()) } else { 1 };
+        // A stack seldom holds twice as many subsets as the root does.
+        let count = ((room / (2 * len + 1) as f64) as usize).min(most).max(1);
+        let (room, worker) =
+            (room / count as f64, |first| Worker { path: [first].into(), ..Worker::default() });
         Ok(Self {
             root,
+            len,
             equals,
             beyond,
             workers: (0..count).map(worker).collect(),
@@ -92,10 +109,14 @@ impl<S: Score> Cover<S> {
         })
     }
 
+    pub fn subsets(&self) -> usize {
+        self.len
+    }
+
     /// Offers the best cover that scores less than `beyond`.
     pub fn resume(&mut self, solver: &mut Solver<'_, '_, S>, agents: &Agents) -> Result<(), Error> {
         let (input, curve, stride) = (solver.input, *solver.terms.curve(0, 0), self.workers.len());
-        let Self { root, equals, beyond, workers, room } = self;
+        let Self { root, equals, beyond, workers, room, .. } = self;
         while !solver.is_proven() && workers.iter().any(|worker| !worker.path.is_empty()) {
             let cutoff = solver.cutoff();
             let accepts = |bound: S| {
@@ -154,9 +175,10 @@ impl<S: Score> Worker<S> {
                     let steps = [root].into_iter().chain(&*open).zip(&self.path);
                     self.found = Some(steps.map(|(node, &at)| option(node, at).members).collect());
                 } else {
-                    // Half of the room for the first level, a sixth for the second, and so on.
-                    let scratch = (&mut self.alive, room / ((depth + 1) * (depth + 2)));
-                    spare[0].descend((node, left), context, scratch, meter)?;
+                    let held =
+                        open.iter().chain(&spare[1..]).map(|node| node.matrix.subsets.capacity());
+                    let scratch = (&mut self.alive, room.saturating_sub(held.sum()));
+                    spare[0].descend((node, option(node, next), left), context, scratch, meter)?;
                     if !spare[0].options.is_empty() {
                         self.path.push(0);
                         continue;
@@ -174,4 +196,16 @@ impl<S: Score> Worker<S> {
         }
         Ok(())
     }
+}
+
+/// Quicksort down to short lists, so that the meter can stop it.
+fn sort<T: Ord>(subsets: &mut [T], meter: &mut Meter<'_>) -> Result<(), Limit> {
+    if subsets.len() <= SORTED_AT_ONCE {
+        subsets.sort_unstable();
+        return meter.spend(30 * subsets.len() as u64);
+    }
+    meter.spend(6 * subsets.len() as u64)?;
+    let (below, _, above) = subsets.select_nth_unstable(subsets.len() / 2);
+    sort(below, meter)?;
+    sort(above, meter)
 }

@@ -11,11 +11,12 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// More rows make the long list shorter, and the runs through it too, which costs more per subset.
-const USUAL_ROWS: f64 = 256.0;
+/// The long list stays within this if it can, so that its keys stay in the cache.
+const USUAL_LENGTH: f64 = (1 << 21) as f64;
 
-/// The long list stays within this while that takes fewer rows, so that its keys stay in the cache.
-const USUAL_LENGTH: f64 = (1 << 20) as f64;
+/// Making an entry of the long list, and finding a row's run in a slab.
+const STEPS_PER_ENTRY: f64 = 30.0;
+pub(super) const STEPS_PER_RUN: u64 = 25;
 
 /// An entry and its key, and as much again while the list grows or is grouped.
 const BYTES_PER_ENTRY: usize = 2 * size_of::<Subset>() + 8;
@@ -47,18 +48,26 @@ pub(super) struct Row {
 }
 
 impl Half {
-    /// Of the agents in `range`, of which about `count` subsets do not pass `ceiling`.
+    /// Of the agents in `range`, for a sweep in about so many `slabs`.
     pub fn new(
         agents: &Agents,
-        (range, count): (Range<usize>, f64),
+        (range, slabs): (Range<usize>, f64),
         ceiling: i64,
         [is_second, is_grouped]: [bool; 2],
         meter: &mut Meter<'_>,
     ) -> Result<Self, Limit> {
         let room = meter.limits().memory / MEMORY_SHARE / BYTES_PER_ENTRY as u64;
-        let rows = (count / USUAL_LENGTH.min(room as f64 / 4.0)).max(USUAL_ROWS);
-        let short_len = (libm::log2(rows.min(libm::sqrt(count))) + 0.5) as usize;
-        let middle = range.end - short_len.min(range.len());
+        let lengths = agents.prefix_counts(range.clone(), ceiling);
+        let longest = USUAL_LENGTH.min(room as f64 / 2.0);
+        // More rows make the long list shorter, and the runs through it too.
+        let cost = |long: usize| {
+            let rows = libm::exp2((range.len() - long) as f64);
+            let steps =
+                STEPS_PER_ENTRY * (lengths[long] + rows) + STEPS_PER_RUN as f64 * rows * slabs;
+            (lengths[long].max(rows).max(longest), steps)
+        };
+        let better = |a: usize, b: usize| if cost(b) < cost(a) { b } else { a };
+        let middle = range.start + (1..=range.len()).fold(0, better);
         let short = list(agents, middle..range.end, ceiling, meter)?;
         let mut long = list(agents, range.start..middle, ceiling, meter)?;
         if is_second {

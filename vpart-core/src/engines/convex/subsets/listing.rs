@@ -19,12 +19,16 @@ use alloc::vec::Vec;
 /// The keys on a slab's smaller side. More make the runs longer, and the bitmap miss the cache.
 const SLAB_KEYS: f64 = (1 << 16) as f64;
 
+/// The memory limit for each key of a slab, which leaves most of it to the lists.
+const BYTES_PER_SLAB_KEY: f64 = 1024.0;
+
 /// Smaller pieces share the work more evenly, and each has to find its place in the rows.
 const PAIRS_PER_PIECE: f64 = (1 << 21) as f64;
 const MOST_PIECES: f64 = 4096.0;
 
-/// A sort of this many subsets is not interrupted.
-const SORTED_AT_ONCE: usize = 2048;
+/// A worker's turn ends at this many subsets, unless the room is vast. More take more memory, and
+/// fewer jam sooner where many subsets have equal sums.
+const USUAL_QUOTA: usize = 1 << 13;
 
 pub(super) struct Listing {
     lists: Lists,
@@ -60,21 +64,23 @@ impl Listing {
         // Hardly any subset has fewer than two agents, or more than three quarters of them.
         let is_grouped = !(2..=n as u64 * 3 / 4).all(|size| sizes.contains(size));
         let (split, ceiling) = (first + census.split, window.1.saturating_sub(complement.sum));
+        let pieces = (census.pairs() / PAIRS_PER_PIECE).clamp(1.0, MOST_PIECES) as usize;
+        let workers = if pieces >= WORKERS { WORKERS } else { 1 };
+        let room = meter.limits().memory as f64 / BYTES_PER_SLAB_KEY / workers as f64;
+        let slab_keys = SLAB_KEYS.min(room).min(census.pairs()).max(64.0);
+        let slabs = 4.0 + census.pairs() / (2.0 * slab_keys);
         let ranges = [first..split, split..n];
         let mut half = |side: usize| {
-            let range = (ranges[side].clone(), census.halves[side]);
+            let range = (ranges[side].clone(), slabs);
             Half::new(agents, range, ceiling, [side == 1, is_grouped], meter)
         };
         let halves = [half(0)?, half(1)?];
         let low = window.0.saturating_sub(complement.sum).saturating_sub(halves[1].most_sum).max(0);
         let keys = (low, ceiling.min(halves[0].most_sum).max(low));
-        let pieces = (census.pairs() / PAIRS_PER_PIECE).clamp(1.0, MOST_PIECES) as usize;
-        let workers = if pieces >= WORKERS { WORKERS } else { 1 };
-        let room = meter.limits().memory as f64 / 1024.0 / workers as f64;
         let lists = Lists {
             classes: is_grouped.then_some(census.split + 1),
             pieces: pieces.min(usize::try_from(keys.1 - keys.0).unwrap_or(usize::MAX).max(1)),
-            slab_keys: SLAB_KEYS.min(room).min(census.pairs()).max(64.0) as usize,
+            slab_keys: slab_keys as usize,
             halves,
             sizes,
             complement,
@@ -89,7 +95,7 @@ impl Listing {
         self.found.retain(|subset| (window.0..=window.1).contains(&subset.sum));
     }
 
-    /// Takes one turn, which adds up to twice `room` subsets to those found.
+    /// Takes one turn, which adds at most twice `room` subsets to those found.
     pub fn advance(
         &mut self,
         room: usize,
@@ -100,14 +106,17 @@ impl Listing {
         let most_sum = lists.halves[0].most_sum + lists.halves[1].most_sum;
         let [low, high] =
             [self.window.0, self.window.1].map(|sum| sum.saturating_sub(lists.complement.sum));
-        let (window, quota) = ((low.max(0), high.min(most_sum)), room.div_ceil(workers));
+        let (window, quota) = (
+            (low.max(0), high.min(most_sum)),
+            room.div_ceil(workers).min(USUAL_QUOTA.max(room / 64)),
+        );
         if window.0 > window.1 {
             return Ok(Listed::All);
         }
         let per_worker = Join::bytes(lists.slab_keys, lists.most_survivors(quota))
             + lists.halves.iter().map(|half| 2 * half.rows_len() * size_of::<Row>()).sum::<usize>();
         let held = lists.halves.iter().map(Half::bytes).sum::<usize>() + workers * per_worker;
-        let subsets = self.found.len() as f64 + 6.0 * room as f64;
+        let subsets = (self.found.len() + room / 4 + 6 * workers * quota) as f64;
         meter.limits().admit(held as f64 + subsets * size_of::<Subset>() as f64)?;
         let ended = take_turns(oracle, &mut self.sweeps, meter, &|_, sweep, steps, meter| {
             Ok(sweep.resume(lists, (window, quota), steps, meter)?)
@@ -127,16 +136,4 @@ impl Listing {
         }
         ended.map(|()| listed)
     }
-}
-
-/// Quicksort down to short lists, so that the meter can stop it.
-pub(super) fn sort(subsets: &mut [Subset], meter: &mut Meter<'_>) -> Result<(), Limit> {
-    if subsets.len() <= SORTED_AT_ONCE {
-        subsets.sort_unstable();
-        return meter.spend(30 * subsets.len() as u64);
-    }
-    meter.spend(6 * subsets.len() as u64)?;
-    let (below, _, above) = subsets.select_nth_unstable(subsets.len() / 2);
-    sort(below, meter)?;
-    sort(above, meter)
 }

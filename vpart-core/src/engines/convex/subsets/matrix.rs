@@ -2,8 +2,8 @@
 //!
 //! The subsets that avoid some agents are then found 64 at a time.
 
-use super::super::subset_sums::Subset;
 use super::agents::members;
+use super::weights::Column;
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use alloc::vec::Vec;
@@ -14,22 +14,23 @@ const FEW: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Matrix {
-    /// In ascending order of their sums.
-    pub subsets: Vec<Subset>,
+    /// In ascending order of their weights.
+    pub subsets: Vec<Column>,
     /// Agent after agent.
     columns: Vec<u64>,
     words: usize,
 }
 
 impl Matrix {
-    /// A subset and its bits, twice, since a list may have as much room again.
-    pub const BYTES_PER_SUBSET: usize = 2 * (size_of::<Subset>() + size_of::<u128>() + 4);
+    /// A subset, its bits and its place among the options.
+    pub const BYTES_PER_SUBSET: usize = size_of::<Column>() + size_of::<u128>() + 8;
 
     /// Fills the columns from the subsets.
     pub fn index(&mut self, agents: usize, meter: &mut Meter<'_>) -> Result<(), Limit> {
         let words = self.subsets.len().div_ceil(64);
         self.words = words;
         self.columns.clear();
+        meter.limits().reserve(&mut self.columns, agents * words)?;
         self.columns.resize(agents * words, 0);
         for (word, block) in self.subsets.chunks(64).enumerate() {
             meter.spend((agents * 2 + 12 * block.len().min(FEW)) as u64)?;

@@ -14,9 +14,11 @@ mod join;
 mod listing;
 mod matrix;
 mod node;
+mod remainder;
 mod sweep;
 mod two_parts;
 mod weakening;
+mod weights;
 mod workers;
 
 use super::allocation::{self, Allocation};

@@ -5,7 +5,7 @@
 
 use super::super::subset_sums::Subset;
 use super::super::terms::Span;
-use super::halves::{Half, Row};
+use super::halves::{Half, Row, STEPS_PER_RUN};
 use super::join::{Join, Side};
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
@@ -14,7 +14,7 @@ use alloc::vec::Vec;
 
 /// A slab may have this many times more keys in all than on its smaller side, which alone has to
 /// fit the bitmap. More suits lopsided slabs, and needs more room for survivors.
-pub(super) const LOPSIDEDNESS: usize = 4;
+const LOPSIDEDNESS: usize = 4;
 
 /// What all workers read. Sums are those of the magnitudes.
 pub(super) struct Lists {
@@ -120,7 +120,7 @@ impl Sweep {
         let (first, band) = (left.0, window.1 - window.0);
         let last = left.1.min(first.saturating_add(self.width - 1));
         let width = (last - first).saturating_add(1);
-        meter.spend(50 + 25 * (self.rows[0].len() + self.rows[1].len()) as u64)?;
+        meter.spend(50 + STEPS_PER_RUN * (self.rows[0].len() + self.rows[1].len()) as u64)?;
         let [own, other] = [(0, first), (1, first - band)]
             .map(|(side, from)| select(&lists.halves[side], &mut self.rows[side], (from, last)));
         if own.min(other) == 0 {

@@ -11,7 +11,7 @@ use super::super::terms::Span;
 use super::agents::Agents;
 use super::cover::Cover;
 use super::even_split::EvenSplit;
-use super::listing::{Listed, Listing, sort};
+use super::listing::{Listed, Listing};
 use crate::base::error::Error;
 use alloc::vec::Vec;
 
@@ -26,12 +26,14 @@ const ROOM_GROWTH: usize = 4;
 /// Covers by more subsets than this are out of reach.
 const MOST_ROOM: usize = 1 << 23;
 
-/// The covers grow like the width to the power of the parts. So the width grows by this, over the
-/// parts: more takes fewer passes, and overshoots further in the last.
-const GROWTH: f64 = 3.0;
+/// The memory limit for each subset that a list is planned to hold. It may come to twice as many,
+/// and a pass copies them.
+const BYTES_PER_ROOM: u64 = 256;
 
-/// A pass is negligible, and the width doubles, if it takes fewer steps than this.
-const NEGLIGIBLE_STEPS: u64 = 1 << 14;
+/// The factor by which the width grows: while there are fewer subsets than parts, as a rule, and for
+/// a long list. More takes fewer passes, and lists more subsets than the last one needs.
+const GROWTH: [f64; 3] = [4.0, 2.0, 1.4];
+const LONG_LIST: usize = 1 << 16;
 
 pub(super) struct Weakening<S> {
     /// The threshold of this pass is the bound for a part this far above the average.
@@ -41,16 +43,13 @@ pub(super) struct Weakening<S> {
     room: usize,
     listing: Option<Listing>,
     subsets: Vec<Subset>,
-    is_sorted: bool,
     cover: Option<Cover<S>>,
-    pass_steps: u64,
 }
 
 impl<S: Score> Weakening<S> {
     pub fn new() -> Self {
-        let (listed_width, room, listing, subsets, is_sorted, cover, pass_steps) =
-            Default::default();
-        Self { width: 1, listed_width, room, listing, subsets, is_sorted, cover, pass_steps }
+        let (listed_width, room, listing, subsets, cover) = Default::default();
+        Self { width: 1, listed_width, room, listing, subsets, cover }
     }
 
     pub fn is_listing(&self) -> bool {
@@ -63,22 +62,16 @@ impl<S: Score> Weakening<S> {
             let (beyond, window) = pass(solver, agents, self.width);
             let is_new = beyond.is_none_or(|beyond| solver.bound().is_none_or(|own| beyond > own));
             let mut listed = 0;
-            if let Some((low, high)) = window.filter(|_| is_new) {
+            if let Some(window) = window.filter(|_| is_new) {
                 self.list(solver, agents)?;
-                let start = self.subsets.partition_point(|subset| subset.sum < low);
-                listed = self.subsets[start..].partition_point(|subset| subset.sum <= high);
-                let subsets = (
-                    &self.subsets[start..][..listed],
-                    size_of::<Subset>() * self.subsets.capacity(),
-                );
                 let cover = match &mut self.cover {
                     Some(cover) => cover,
-                    none => none.insert(Cover::new(solver, agents, subsets, beyond)?),
+                    none => {
+                        none.insert(Cover::new(solver, agents, (&self.subsets, window), beyond)?)
+                    }
                 };
-                let started = solver.meter().spent();
-                let ended = cover.resume(solver, agents);
-                self.pass_steps += solver.meter().spent() - started;
-                ended?;
+                listed = cover.subsets();
+                cover.resume(solver, agents)?;
             }
             // With no threshold, the pass has seen all that beats the incumbent.
             let Some(beyond) = beyond else { break };
@@ -92,12 +85,8 @@ impl<S: Score> Weakening<S> {
     }
 
     fn widen(&mut self, parts: usize, listed: usize) {
-        let growth = match core::mem::take(&mut self.pass_steps) {
-            _ if listed < parts => 3.0,
-            steps if steps < NEGLIGIBLE_STEPS => 1.0,
-            _ => (GROWTH / parts as f64).max(0.125),
-        };
-        let wider = self.width.saturating_add(((self.width as f64 * growth) as i64).max(1));
+        let growth = GROWTH[usize::from(listed >= parts) + usize::from(listed >= LONG_LIST)];
+        let wider = ((self.width as f64 * growth) as i64).max(self.width.saturating_add(1));
         // The list is used up before another is made, unless that takes a pass of its own for little.
         let is_left = self.listed_width - self.width > (wider - self.width) / 4;
         self.width = if is_left { wider.min(self.listed_width) } else { wider };
@@ -113,7 +102,7 @@ impl<S: Score> Weakening<S> {
         while let Some(listing) = &mut self.listing {
             let listed = listing.advance(self.room, solver.oracle, solver.meter())?;
             if listed == Listed::All {
-                (self.subsets, self.is_sorted) = (core::mem::take(&mut listing.found), false);
+                self.subsets = core::mem::take(&mut listing.found);
                 self.listing = None;
             } else if listed != Listed::Some || listing.found.len() > 2 * self.room {
                 if self.listed_width > self.width {
@@ -129,10 +118,6 @@ impl<S: Score> Weakening<S> {
                 }
             }
         }
-        if !self.is_sorted {
-            sort(&mut self.subsets, solver.meter())?;
-            self.is_sorted = true;
-        }
         Ok(())
     }
 
@@ -145,14 +130,14 @@ impl<S: Score> Weakening<S> {
         let census = agents.census(0, average.saturating_add(self.width - 1));
         let first_room = (census.pairs() / PAIRS_PER_SUBSET).clamp(FIRST_ROOM.0, FIRST_ROOM.1);
         let affordable =
-            (solver.meter().limits().memory / 2048).clamp(16, MOST_ROOM as u64) as usize;
+            (solver.meter().limits().memory / BYTES_PER_ROOM).clamp(16, MOST_ROOM as u64) as usize;
         let room = (first_room as usize).max(ROOM_GROWTH * self.subsets.len()).min(affordable);
         // The window is about proportional to the width, and the subsets to the window.
         let span = pass(solver, agents, self.width).1.map_or(0, |(low, high)| high.abs_diff(low));
         let expected = (census.density * (span as f64 + 1.0)).max(self.subsets.len() as f64);
         let factor = match self.listed_width {
             0 => room as f64 / expected,
-            _ => (room as f64 / expected).max(2.0),
+            _ => (room as f64 / expected).max(1.0),
         };
         // A window that is wide against the average would lengthen the halves.
         let most =

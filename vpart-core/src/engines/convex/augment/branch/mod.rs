@@ -15,6 +15,7 @@ mod tree;
 mod underestimator;
 
 use super::super::bisection::Bisection;
+use super::super::has_identical_parts;
 use super::super::score::Score;
 use super::super::solver::Solver;
 use super::super::terms::Curves;
@@ -34,6 +35,11 @@ const WARY_FROM: usize = 3;
 const PASS_STEPS: f64 = (1 << 23) as f64;
 const PASS_STEPS_PER_VALUE: f64 = 40.0;
 
+/// The first pass looks this share of the gap above the bound, and each later one so much further.
+/// Longer strides repeat less work, and waste more on partitions that the optimum would have cut off.
+const FIRST_STRIDE: f64 = 1.0 / 128.0;
+const STRIDE_GROWTH: f64 = 1.4;
+
 #[derive(Default)]
 pub(super) struct Branching<S> {
     bisection: Bisection<S>,
@@ -46,6 +52,9 @@ struct Forest<S> {
     pseudocosts: Pseudocosts,
     tree: Option<Tree<S>>,
     rounds: usize,
+    /// How far above the bound the last pass has looked, once the root has its bound.
+    stride: Option<f64>,
+    aspiration: Option<S>,
 }
 
 impl<S: Score> Branching<S> {
@@ -85,9 +94,36 @@ impl<S: Score> Forest<S> {
         solver.meter().limits().admit(bytes)?;
         let tree = match &mut self.tree {
             Some(tree) => tree,
-            none => none.insert(Tree::new(solver, curves, limit)?),
+            none => {
+                let tree = none.insert(Tree::new(solver, curves, limit)?);
+                tree.restart(self.aspiration);
+                tree
+            }
         };
         tree.is_wary = S::EXACT && self.rounds >= WARY_FROM;
-        tree.resume(solver, curves, &mut self.pseudocosts, bytes)
+        if self.stride.is_none() && limit.is_none() && !has_identical_parts(input) {
+            tree.open(solver, curves, &self.pseudocosts)?;
+            self.aspiration = aspire(solver, &mut self.stride).filter(|_| !tree.is_exhausted());
+            self.aspiration.inspect(|_| tree.restart(self.aspiration));
+        }
+        loop {
+            tree.resume(solver, curves, &mut self.pseudocosts, bytes)?;
+            let Some(aspiration) = self.aspiration.filter(|&own| !solver.prunes(own)) else {
+                return Ok(());
+            };
+            solver.tighten(if S::EXACT { aspiration + S::whole(1) } else { aspiration })?;
+            self.aspiration = aspire(solver, &mut self.stride);
+            tree.restart(self.aspiration);
+        }
     }
+}
+
+/// Iterative deepening: the highest score for the next pass to look for, unless that is any below
+/// the incumbent's. Near the bound, reduced costs fix most counts, and the optimum is mostly there.
+fn aspire<S: Score>(solver: &Solver<'_, '_, S>, stride: &mut Option<f64>) -> Option<S> {
+    let last = stride.replace(f64::INFINITY);
+    let (bound, best) = (solver.bound()?, solver.best()?);
+    let gap = best.real() - bound.real();
+    let next = *stride.insert(last.map_or(gap * FIRST_STRIDE, |last| last * STRIDE_GROWTH));
+    (next > 0.0 && next < gap / 2.0 && next < S::MOST).then(|| bound + S::at_least(next))
 }

@@ -34,6 +34,8 @@ struct Child {
 pub(super) struct Tree<S> {
     /// If the curves are distances from windows, the score of any partition inside them.
     limit: Option<S>,
+    /// The highest score that this pass looks for, if that is below the incumbent's.
+    aspiration: Option<S>,
     pub domain: Domain,
     pub simplex: Simplex,
     is_at_root: bool,
@@ -49,11 +51,40 @@ impl<S: Score> Tree<S> {
     ) -> Result<Self, Error> {
         let domain = Domain::new(solver.input, curves, solver.meter())?;
         let simplex = Simplex::new(solver.input, &domain, curves, solver.meter())?;
-        Ok(Self { limit, domain, simplex, is_at_root: true, pending: Vec::new(), is_wary: false })
+        let (aspiration, pending) = (None, Vec::new());
+        Ok(Self { limit, aspiration, domain, simplex, is_at_root: true, pending, is_wary: false })
     }
 
     pub fn has_branched(&self) -> bool {
         !self.is_at_root
+    }
+
+    /// Begins another pass from the root, with the basis that it has.
+    pub fn restart(&mut self, aspiration: Option<S>) {
+        (self.aspiration, self.is_at_root) = (aspiration, true);
+        self.pending.clear();
+    }
+
+    /// Visits the root, unless that is done, and posts its bound.
+    pub fn open(
+        &mut self,
+        solver: &mut Solver<'_, '_, S>,
+        curves: &dyn Curves<S>,
+        pseudocosts: &Pseudocosts,
+    ) -> Result<(), Error> {
+        if self.is_at_root {
+            self.domain.rewind(0);
+            let bound = self.visit(solver, curves, pseudocosts)?;
+            self.is_at_root = false;
+            if let Some(bound) = bound.filter(|bound| self.limit.is_none() && bound.is_finite()) {
+                solver.tighten(S::at_least(bound))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        !self.is_at_root && self.pending.is_empty()
     }
 
     /// The highest value of the curves that is still worth finding.
@@ -62,9 +93,12 @@ impl<S: Score> Tree<S> {
             Some(limit) if solver.best().is_some_and(|best| best <= limit) => f64::NEG_INFINITY,
             Some(_) => 0.5,
             // Converting a large integer rounds, so it is rounded up.
-            None => solver.cutoff().map_or(f64::MAX, |cutoff| {
-                if S::EXACT { cutoff.real().next_up() } else { cutoff.real() }
-            }),
+            None => solver.cutoff().into_iter().chain(self.aspiration).reduce(S::smaller).map_or(
+                f64::MAX,
+                |cutoff| {
+                    if S::EXACT { cutoff.real().next_up() } else { cutoff.real() }
+                },
+            ),
         }
     }
 
@@ -76,13 +110,7 @@ impl<S: Score> Tree<S> {
         pseudocosts: &mut Pseudocosts,
         held: f64,
     ) -> Result<(), Error> {
-        if self.is_at_root {
-            let bound = self.visit(solver, curves, pseudocosts)?;
-            self.is_at_root = false;
-            if let Some(bound) = bound.filter(|bound| self.limit.is_none() && bound.is_finite()) {
-                solver.tighten(S::at_least(bound))?;
-            }
-        }
+        self.open(solver, curves, pseudocosts)?;
         while let Some(child) = self.pending.pop().filter(|_| !solver.is_proven()) {
             let room = self.cutoff(solver) - child.parent_bound;
             if room < 0.0 {
