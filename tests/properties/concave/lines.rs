@@ -2,21 +2,12 @@
 
 use super::closeness;
 use super::dome::Dome;
+use super::reals::Any;
 use crate::oracle::{Part, close, seeds};
 use fastrand::Rng;
 use vpart::{Sizes, partition_problem};
 
 partition_problem! {
-    struct Line<'a, const D: usize> {
-        parts: self.sizes.len(),
-        attributes: D,
-        params: { sizes: &'a [Sizes], cost: &'a dyn Fn(Part<D>) -> f64 },
-        sizes: |k| self.sizes[k].clone(),
-        separability: separable,
-        curvature: concave,
-        minimize: |x, size| -> f64 { (self.cost)((x, size)) },
-    }
-
     struct Ratios<'a> {
         parts: self.p,
         attributes: 2,
@@ -76,7 +67,7 @@ fn long_lines_evaluate_only_inside_the_hull() {
             let rough = dome.at([sum, size * reach / 4].map(i128::from).into_iter()) as f64;
             closeness(([sum], size)) * (seed % 3) as f64 + rough * (seed % 5) as f64 / 100.0
         };
-        let found = proven!(Line { sizes: &vec![sizes.clone(); p], cost: &cost }.instance(&rows));
+        let found = proven!(Any { sizes: &vec![sizes.clone(); p], cost: &cost }.instance(&rows));
         assert!(close(found.unwrap(), best_runs(&rows, p, sizes, cost)), "seed {seed}");
     }
 }

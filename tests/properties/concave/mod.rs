@@ -12,9 +12,11 @@ macro_rules! proven {
 }
 
 mod cells;
+mod clusters;
 mod dome;
 mod large;
 mod lines;
+mod reals;
 
 use crate::oracle::{Case, Part, Referee, answer, expand, noise, run, seeds};
 use dome::Costs;

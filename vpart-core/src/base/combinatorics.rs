@@ -1,4 +1,4 @@
-//! Counting, in floats, since the counts pass every integer type.
+//! Binomial coefficients, in floats, since the counts pass every integer type.
 
 /// The ways to choose `a` of `a + b` things. Infinite when too large.
 pub(crate) fn binomial(a: f64, b: f64) -> f64 {
@@ -9,4 +9,10 @@ pub(crate) fn binomial(a: f64, b: f64) -> f64 {
         chosen += 1.0;
     }
     ways
+}
+
+/// The same for `k` of `n`, of which there may be too few.
+#[cfg(feature = "alloc")]
+pub(crate) fn choose(n: f64, k: f64) -> f64 {
+    if (0.0..=n).contains(&k) { binomial(k, n - k) } else { 0.0 }
 }

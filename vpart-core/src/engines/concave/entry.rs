@@ -1,14 +1,14 @@
 //! The entry in the planner's list.
 
+use super::{Vertices, route};
 use crate::base::method::Method;
-use crate::model::Model;
-use crate::problem::Problem;
 use crate::problem::Shape;
 use crate::search::Profile;
-use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
+use crate::search::engine::{Listed, Prepared, Task};
+use alloc::boxed::Box;
 
 pub(crate) const fn applies(shape: &Shape, _: usize) -> bool {
-    super::applies(shape)
+    shape.is_concave() && shape.is_sum() && !shape.has_conditions() && !shape.consecutive
 }
 
 pub(crate) struct Entry;
@@ -21,18 +21,20 @@ impl Listed for Entry {
         is_table: false,
         is_exact: true,
         keeps_rules: false,
-        is_portable: false,
+        is_portable: true,
     };
 
-    fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(
-        model: &'a Model<'a, Pr, D>,
-        task: Task<'a>,
-    ) -> Prepared<'a> {
-        let estimate = super::prepare(task.input)?;
-        let forecast = Forecast { promise: 1.0, ..Forecast::table(estimate) };
-        match const { applies(&Pr::SHAPE, D) } {
-            true => stateless(forecast, move |run| super::solve(model, task.input, run)),
-            false => Err("a declaration that shows its structure"),
+    fn prepare(task: Task<'_>) -> Prepared<'_> {
+        let input = task.input;
+        if !input.shape.is_concave() {
+            return Err(
+                "`curvature: concave` with `minimize`, or `curvature: convex` with `maximize`",
+            );
         }
+        if !applies(&input.shape, input.attributes) {
+            return Err("a declaration without `require`, `budget` or `combine: max` or `min`");
+        }
+        let (route, forecast) = route::choose(input);
+        Ok(Box::new(Vertices { task, route, forecast, started: None }))
     }
 }

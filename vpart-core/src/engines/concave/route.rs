@@ -1,10 +1,17 @@
 //! Which path solves an input, and about how much work it takes.
 
 use super::runs::{self, Axis, Walk};
-use super::shapes::{binding_sizes, sizes_matter};
-use super::{cells, search, subset};
+use super::shapes::{Shapes, sizes_matter};
+use super::{search, subset};
 use crate::presolve::Presolved;
 use crate::search::Estimate;
+use crate::search::engine::Forecast;
+
+/// A proof that is likely to take less than this is tried before the other engines get a turn.
+const QUICK_STEPS: f64 = 3e8;
+/// One that is likely to take more than this gets only a small share of the time.
+const SLOW_STEPS: f64 = 1e12;
+const LONG_SHOT: f64 = 1.0 / 16.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Route {
@@ -15,56 +22,25 @@ pub(super) enum Route {
     Search,
 }
 
-pub(super) fn choose(input: &Presolved) -> (Route, Estimate) {
-    let (route, path) = if input.parts() == 1 || input.agents == 0 {
-        (Route::Only, Estimate { steps: 0.0, bytes: 0.0 })
+pub(super) fn choose(input: &Presolved) -> (Route, Forecast) {
+    let (route, (path, is_reliable)) = if input.parts() == 1 || input.agents == 0 {
+        (Route::Only, (Estimate { steps: 0.0, bytes: 0.0 }, true))
     } else if let Some(axis) = Axis::of(input) {
         let (walk, estimate) = runs::estimate(input, axis);
-        (Route::Runs(axis, walk), estimate)
+        (Route::Runs(axis, walk), (estimate, true))
     } else if input.parts() == 2 {
-        (Route::TwoParts, subset_estimate(input, 0))
+        (Route::TwoParts, (subset::estimate(input, false), true))
     } else {
         (Route::Search, search::estimate(input))
     };
-    let items = (input.counts.len() + input.parts()) as f64;
-    let estimate =
-        Estimate { steps: path.steps + 2e3 + 100.0 * items, bytes: path.bytes + 128.0 * items };
-    (route, estimate)
+    let kinds = input.counts.len() as f64;
+    let steps = path.steps + 2e3 + 100.0 * (kinds + input.parts() as f64);
+    let estimate = Estimate { steps, bytes: path.bytes + 128.0 * kinds + Shapes::bytes(input) };
+    let promise = if steps < SLOW_STEPS { 1.0 } else { LONG_SHOT };
+    (route, Forecast { estimate, is_reliable, promise, opens: steps < QUICK_STEPS })
 }
 
 /// The dimension of the space in which hyperplanes through the origin separate the kinds.
 pub(super) fn dimension(input: &Presolved) -> usize {
     input.attributes + usize::from(sizes_matter(input))
-}
-
-/// For the best subset of all kinds by the quicker way, with `extra` more coordinates.
-pub(super) fn subset_estimate(input: &Presolved, extra: usize) -> Estimate {
-    let sweep = sweep_estimate(input, extra);
-    Estimate { steps: cells_estimate(input, sweep.steps).unwrap_or(sweep.steps), ..sweep }
-}
-
-/// The work of the cells on all kinds, if they are to be tried before a `sweep`.
-pub(super) fn cells_estimate(input: &Presolved, sweep: f64) -> Option<f64> {
-    let spans = input.sizes.rules.iter().map(|rule| rule.most - rule.least + 1);
-    let sizes = if sizes_matter(input) { spans.max().unwrap_or(1) } else { 1 };
-    cells::estimate(input.counts.len(), input.attributes, sizes, sweep)
-}
-
-/// For one sweep of all kinds, with `extra` more coordinates.
-pub(super) fn sweep_estimate(input: &Presolved, extra: usize) -> Estimate {
-    let divisible = match binding_sizes(input).is_empty() {
-        true => 0,
-        false => input.counts.iter().filter(|&&count| count > 1).count(),
-    };
-    subset::estimate(input.counts.len(), divisible, dimension(input) + extra)
-}
-
-/// The ways to choose `k` of `n`.
-pub(super) fn binomial(n: f64, k: f64) -> f64 {
-    if k < 0.0 || k > n {
-        return 0.0;
-    }
-    // More factors than this overflow to infinity anyway.
-    let factors = k.min(n - k).min(1100.0) as u32;
-    (0..factors).map(f64::from).fold(1.0, |ways, i| ways * (n - i) / (i + 1.0))
 }

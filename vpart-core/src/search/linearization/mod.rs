@@ -21,7 +21,7 @@ use crate::base::random::Rng;
 use crate::base::wide::Wide;
 use alloc::vec::Vec;
 use chain::Chain;
-use space::Space;
+pub(crate) use space::{Space, Tangent};
 
 /// More chains use more threads, and on few threads each gets less far.
 const CHAINS: usize = 4;

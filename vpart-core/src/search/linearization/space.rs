@@ -19,7 +19,7 @@ const DIFFERENCE_SPAN: f64 = 1.0 / 32.0;
 pub(super) type Cost<'a> = (&'a Space<'a>, &'a dyn Oracle);
 
 #[derive(Clone, Default)]
-pub(super) struct Tangent {
+pub(crate) struct Tangent {
     pub slope: Vec<f64>,
     /// The score at the origin.
     pub intercept: f64,
@@ -49,7 +49,7 @@ struct Axis {
     reach: (i64, i64),
 }
 
-pub(super) struct Space<'a> {
+pub(crate) struct Space<'a> {
     pub input: &'a Presolved,
     axes: Vec<Axis>,
     /// For each kind, the mean row of its agents.
@@ -121,6 +121,17 @@ impl<'a> Space<'a> {
     pub fn mean(&self, sums: &[i64], size: u64) -> impl Iterator<Item = f64> {
         let size = size.max(1) as f64;
         sums.iter().zip(&self.axes).map(move |(&sum, axis)| sum as f64 / size - axis.origin)
+    }
+
+    /// What `tangent` charges for an agent whose attributes are all zero.
+    pub fn charge_per_agent(&self, tangent: &Tangent) -> f64 {
+        let rises = tangent.slope.iter().zip(&self.axes).map(|(slope, axis)| slope * axis.origin);
+        tangent.intercept - rises.sum::<f64>()
+    }
+
+    /// Whether each sum, taken alone, is between the least and the greatest of any agents.
+    pub fn is_in_reach(&self, sums: &[i64]) -> bool {
+        self.axes.iter().zip(sums).all(|(axis, &sum)| axis.moved(sum, 0).is_some())
     }
 
     pub fn steps_per_loss(&self) -> u64 {

@@ -1,4 +1,4 @@
-//! Bounds that let the table skip a whole block of starts for a run.
+//! Simplicial bounds, by which the programme skips a whole block of starts for a run.
 //!
 //! A concave cost need not have the Monge property, so the best start need not move one way. But
 //! the runs from the starts of a block to one end lie in a triangle: the longest, the shortest,
@@ -10,7 +10,7 @@ use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use alloc::vec::Vec;
 
-/// The starts in the smallest block.
+/// The starts in the smallest block. Fewer skip more starts, and a bound costs as much as four.
 pub(super) const LEAF: usize = 8;
 
 /// Far more than the relative rounding error of the few operations behind a bound.
@@ -38,32 +38,38 @@ pub(super) enum Block {
 pub(super) struct Blocks(Vec<Vec<Block>>);
 
 impl Blocks {
-    /// `values` are the losses at the cuts from `first` on, and NaN where there is none.
-    pub fn new(
+    /// Adds the blocks that `values` complete. Those are the losses at the cuts from `first` on, and
+    /// NaN where there is none.
+    pub fn extend(
+        &mut self,
         line: &Line,
         first: usize,
         values: &[f64],
         meter: &mut Meter<'_>,
-    ) -> Result<Self, Limit> {
-        let (mut levels, mut len) = (Vec::new(), LEAF);
-        while len < values.len() {
-            let mut level = Vec::new();
-            for start in (0..values.len() - len).step_by(len) {
-                meter.spend(40 + 6 * len as u64)?;
-                let block = fit(&line.chain[first + start..][..=len], &values[start..][..=len]);
-                level.push(block.unwrap_or(Block::Unbounded));
+    ) -> Result<(), Limit> {
+        for (height, len) in
+            (0..).map(|h| (h, LEAF << h)).take_while(|level| level.1 < values.len())
+        {
+            if height == self.0.len() {
+                self.0.push(Vec::new());
             }
-            levels.push(level);
-            len *= 2;
+            while let start = self.0[height].len() * len
+                && start + len < values.len()
+            {
+                let block = fit(&line.chain[first + start..][..=len], &values[start..][..=len]);
+                self.0[height].push(block.unwrap_or(Block::Unbounded));
+                meter.spend(40 + 4 * len as u64)?;
+            }
         }
-        Ok(Self(levels))
+        Ok(())
     }
 
     /// The block of `len` starts from the `offset`th on. `len` is a power of two that divides it.
     #[inline]
-    pub fn get(&self, offset: usize, len: usize) -> Block {
+    pub fn get(&self, offset: usize, len: usize) -> &Block {
         let level = self.0.get((len / LEAF).trailing_zeros() as usize);
-        level.map_or(Block::Unbounded, |level| level[offset >> len.trailing_zeros()])
+        let block = level.and_then(|level| level.get(offset >> len.trailing_zeros()));
+        block.unwrap_or(&Block::Unbounded)
     }
 }
 

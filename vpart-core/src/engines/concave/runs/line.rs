@@ -1,9 +1,8 @@
-//! The agents in order of slope, and the places at which a run may end.
+//! Prefix sums of the agents in order of slope, at the *cuts*: the places at which a run may end.
 
 use super::Axis;
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
-use crate::engines::concave::load::Load;
 use crate::engines::concave::shapes::binding_sizes;
 use crate::model::Share;
 use crate::presolve::Presolved;
@@ -13,11 +12,13 @@ use core::cmp::Ordering;
 use core::ops::Range;
 use hashbrown::HashSet;
 
+/// With the set of those that are seen while they are listed.
 const BYTES_PER_CUT: f64 = 64.0;
 
 /// With no more agents per kind than this, a cut after every agent is as cheap as choosing.
 const FEW_COPIES: u64 = 2;
 
+#[derive(Clone)]
 pub(super) struct Line {
     order: Vec<usize>,
     /// The agents before each cut, from 0 to n.
@@ -47,7 +48,7 @@ impl Line {
             Axis::Attribute(_) => compare_slopes(vector(a), vector(b)),
         };
         let mut order: Vec<usize> = (0..input.counts.len()).collect();
-        meter.spend(50 * order.len() as u64)?;
+        meter.charge(if axis == Axis::Size { 10 } else { 100 } * order.len() as u64);
         order.sort_by(compare);
         let mut cuts = vec![0];
         for parallel in order.chunk_by(|a, b| compare(a, b).is_eq()) {
@@ -82,15 +83,47 @@ impl Line {
         self.cuts.partition_point(|&cut| cut < least)..self.cuts.partition_point(|&cut| cut <= most)
     }
 
-    /// The run between two cuts, with `lift` added across the axis.
+    /// The sums and the size of the run between two cuts, with `lift` added across the axis. With one
+    /// attribute, the second sum is to be ignored.
     #[inline(always)]
-    pub fn load<const D: usize>(&self, start: usize, end: usize, lift: i64) -> Load<D> {
+    pub fn run(&self, start: usize, end: usize, lift: i64) -> ([i64; 2], i64) {
         let (from, to) = (self.chain[start], self.chain[end]);
         let (along, across) = (to[0] - from[0], to[1] - from[1] + lift);
-        let is_along = |i: usize| D > 1 && self.axis == Axis::Attribute(i);
-        let sums = core::array::from_fn(|i| if is_along(i) { along } else { across });
-        let size = if D == 1 { along } else { (self.cuts[end] - self.cuts[start]) as i64 };
-        Load { sums, size, price: 0 }
+        match self.axis {
+            Axis::Size | Axis::Sign => ([across, 0], along),
+            Axis::Attribute(i) => {
+                let size = (self.cuts[end] - self.cuts[start]) as i64;
+                (if i == 0 { [along, across] } else { [across, along] }, size)
+            }
+        }
+    }
+
+    pub fn attributes(&self) -> usize {
+        1 + usize::from(matches!(self.axis, Axis::Attribute(_)))
+    }
+
+    /// The same line with about `wanted` of its cuts. Half are evenly spaced, and half lie where the
+    /// chain bends, so that sparse stretches keep theirs.
+    pub fn coarsened(&self, wanted: usize) -> Self {
+        let segment =
+            |i: usize| [0, 1].map(|axis| (self.chain[i + 1][axis] - self.chain[i][axis]) as f64);
+        let bend = |i: usize| {
+            let ([run, rise], [next_run, next_rise]) = (segment(i - 1), segment(i));
+            libm::sqrt((next_rise * run - rise * next_run).abs() / (run + next_run).max(1.0))
+        };
+        let last = self.cuts.len() - 1;
+        let total = (1..last).map(bend).sum::<f64>().max(f64::MIN_POSITIVE);
+        let (mut kept, mut due) = (vec![0], 0.0);
+        for i in 1..last {
+            due += (1.0 / last as f64 + bend(i) / total) * wanted as f64 / 2.0;
+            if due >= 1.0 {
+                kept.push(i);
+                due = (due - 1.0).min(0.5);
+            }
+        }
+        kept.push(last);
+        let (cuts, chain) = kept.iter().map(|&i| (self.cuts[i], self.chain[i])).unzip();
+        Self { order: self.order.clone(), cuts, chain, axis: self.axis }
     }
 
     /// The partition of `stretches`, which follow each other from the first cut to the last.

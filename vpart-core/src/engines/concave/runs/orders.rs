@@ -1,55 +1,23 @@
-//! Tries every sequence of parts and cuts. It needs no separable cost.
+//! Backtracking over every sequence of parts and cuts. It needs no separable cost.
 
 use super::line::{Line, Stretch};
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
 use crate::base::method::Method;
+use crate::engines::concave::Path;
 use crate::engines::concave::shapes::Shapes;
-use crate::model::Model;
-use crate::presolve::Presolved;
-use crate::problem::Problem;
 use crate::search::Run;
+use crate::search::engine::Task;
 use alloc::vec;
 use alloc::vec::Vec;
 
-pub(super) fn solve<Pr: Problem<D>, const D: usize>(
-    model: &Model<'_, Pr, D>,
-    input: &Presolved,
-    shapes: &Shapes,
-    line: &Line,
-    run: &mut Run<'_>,
-) -> Result<(), Error> {
-    let (mut orders, mut state) = (Orders::new(shapes, line), model.empty_state());
-    let (mut best, mut record) = (run.best.cost_as(), Vec::new());
-    let mut try_all = || {
-        while orders.advance(&mut run.meter)? {
-            run.meter.spend(2 * model.steps_per_cost())?;
-            state.sums.as_mut().fill([0; D]);
-            state.sizes.as_mut().fill(0);
-            for &Stretch { part, start, end } in &orders.stretches {
-                let load = line.load(start, end, 0);
-                (state.sums.as_mut()[part], state.sizes.as_mut()[part]) = (load.sums, load.size);
-            }
-            let cost = model.cost(&state)?;
-            if Model::<Pr, D>::improves(cost, best) {
-                best = Some(cost);
-                record.clone_from(&orders.stretches);
-            }
-        }
-        Ok(())
-    };
-    let outcome = try_all();
-    if !record.is_empty() {
-        run.offer(model, input, &line.shares(input, &record), Method::Vertices)?;
-    }
-    outcome
-}
-
 /// A depth-first walk over the runs that are not empty.
-struct Orders<'a> {
-    shapes: &'a Shapes,
-    line: &'a Line,
+pub(super) struct Orders<'a> {
+    task: Task<'a>,
+    line: Line,
     stretches: Vec<Stretch>,
+    /// The class to try next, and the end that its run has to pass.
+    next: (usize, usize),
     /// The parts of each class that have a run.
     used: Vec<usize>,
     /// The fewest and the most agents that the other parts take together.
@@ -57,35 +25,63 @@ struct Orders<'a> {
     most: u128,
 }
 
+impl Path for Orders<'_> {
+    fn resume(&mut self, shapes: &Shapes, run: &mut Run<'_>) -> Result<(), Error> {
+        let (Task { input, oracle, .. }, d) = (self.task, self.task.input.attributes);
+        let (mut sums, mut sizes) = (vec![0; input.parts() * d], vec![0; input.parts()]);
+        let (mut best, mut record) = (run.best.cost(), Vec::new());
+        let mut try_all = || {
+            while self.advance(shapes, &mut run.meter)? {
+                run.meter.charge(20 + 4 * sums.len() as u64);
+                sums.fill(0);
+                sizes.fill(0);
+                for &Stretch { part, start, end } in &self.stretches {
+                    let (own, size) = self.line.run(start, end, 0);
+                    (sums[part * d], sums[part * d + d - 1], sizes[part]) =
+                        (own[0], own[d - 1], size);
+                }
+                let cost = oracle.cost(&sums, &sizes)?;
+                if best
+                    .is_none_or(|best| if input.shape.maximize { cost > best } else { cost < best })
+                {
+                    best = Some(cost);
+                    record.clone_from(&self.stretches);
+                }
+                self.next.0 = self.used.len();
+            }
+            Ok(())
+        };
+        let outcome = try_all();
+        if !record.is_empty() {
+            run.offer(oracle, input, &self.line.shares(input, &record), Method::Vertices)?;
+        }
+        outcome
+    }
+}
+
 impl<'a> Orders<'a> {
-    fn new(shapes: &'a Shapes, line: &'a Line) -> Self {
+    pub fn new(task: Task<'a>, line: Line, shapes: &Shapes) -> Self {
         let sets = (0..shapes.class_of.len()).map(|k| shapes.set(k));
         let least = sets.clone().map(|set| u128::from(set.least())).sum();
         let most = sets.map(|set| u128::from(set.most())).sum();
-        Self {
-            shapes,
-            line,
-            stretches: Vec::new(),
-            used: vec![0; shapes.classes.len()],
-            least,
-            most,
-        }
+        let used = vec![0; shapes.classes.len()];
+        Self { task, line, stretches: Vec::new(), next: (0, 0), used, least, most }
     }
 
     /// Moves to the next admissible partition, if there is one.
-    fn advance(&mut self, meter: &mut Meter<'_>) -> Result<bool, Limit> {
-        let (mut class, mut after) = self.retreat().unwrap_or((0, 0));
+    fn advance(&mut self, shapes: &Shapes, meter: &mut Meter<'_>) -> Result<bool, Limit> {
         loop {
             meter.spend(12)?;
             let start = self.stretches.last().map_or(0, |stretch| stretch.end);
-            if start + 1 == self.line.cuts.len() {
+            let (class, after) = self.next;
+            if start + 1 == self.line.cuts.len() && class == 0 {
                 return Ok(true);
             }
-            (class, after) = if class == self.used.len() {
-                let Some(resumed) = self.retreat() else { return Ok(false) };
+            self.next = if class == self.used.len() {
+                let Some(resumed) = self.retreat(shapes) else { return Ok(false) };
                 resumed
-            } else if let Some(stretch) = self.next_run(class, start, after.max(start)) {
-                let set = self.shapes.set(stretch.part);
+            } else if let Some(stretch) = self.next_run(shapes, class, start, after.max(start)) {
+                let set = shapes.set(stretch.part);
                 self.least -= u128::from(set.least());
                 self.most -= u128::from(set.most());
                 self.used[class] += 1;
@@ -98,18 +94,24 @@ impl<'a> Orders<'a> {
     }
 
     /// Takes back the last run, and returns its class and its end.
-    fn retreat(&mut self) -> Option<(usize, usize)> {
+    fn retreat(&mut self, shapes: &Shapes) -> Option<(usize, usize)> {
         let Stretch { part, end, .. } = self.stretches.pop()?;
-        self.least += u128::from(self.shapes.set(part).least());
-        self.most += u128::from(self.shapes.set(part).most());
-        self.used[self.shapes.class_of[part]] -= 1;
-        Some((self.shapes.class_of[part], end))
+        self.least += u128::from(shapes.set(part).least());
+        self.most += u128::from(shapes.set(part).most());
+        self.used[shapes.class_of[part]] -= 1;
+        Some((shapes.class_of[part], end))
     }
 
     /// The shortest run of a part of `class` that ends beyond `after` and suits the other parts.
-    fn next_run(&self, class: usize, start: usize, after: usize) -> Option<Stretch> {
-        let part = *self.shapes.classes[class].get(self.used[class])?;
-        let (set, cuts) = (self.shapes.set(part), &self.line.cuts);
+    fn next_run(
+        &self,
+        shapes: &Shapes,
+        class: usize,
+        start: usize,
+        after: usize,
+    ) -> Option<Stretch> {
+        let part = *shapes.classes[class].get(self.used[class])?;
+        let (set, cuts) = (shapes.set(part), &self.line.cuts);
         let left = u128::from(cuts[cuts.len() - 1] - cuts[start]);
         let longest = left.checked_sub(self.least - u128::from(set.least()))? as u64;
         let shortest = left.saturating_sub(self.most - u128::from(set.most())) as u64;

@@ -1,13 +1,11 @@
-//! What the search has decided, what follows from it, and how it branches.
+//! Constraint propagation and branching on which parts hold each kind. A node's decisions are two
+//! sets of kinds for each part, and the first always lies within the second.
 
-use super::bound::Column;
 use super::separators::Separators;
 use crate::base::error::Limit;
 use crate::base::meter::{Limits, Meter};
-use crate::engines::concave::dealer::spread;
 use crate::engines::concave::shapes::{Shapes, binding_sizes};
 use crate::presolve::Presolved;
-use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -66,8 +64,6 @@ pub(super) struct Node {
     labels: Vec<usize>,
     /// For each pair of parts, the separators that are left and the kinds that they were held to.
     pub pairs: Vec<(u32, u32)>,
-    /// For each part, its cheapest load at the prices, here or at an ancestor.
-    pub columns: Vec<Rc<Column>>,
 }
 
 impl Node {
@@ -78,7 +74,7 @@ impl Node {
         (0..kinds).for_each(|kind| contested.flip(0, kind));
         let admits = KindSets { words: holds.words, bits: contested.bits.repeat(p) };
         let labels = (0..p).collect();
-        Ok(Self { holds, admits, contested, labels, pairs: Vec::new(), columns: Vec::new() })
+        Ok(Self { holds, admits, contested, labels, pairs: Vec::new() })
     }
 
     pub fn steps(input: &Presolved) -> f64 {
@@ -87,13 +83,26 @@ impl Node {
     }
 
     pub fn bytes(&self) -> f64 {
-        let columns: usize = self.columns.iter().map(|column| 8 + column.amounts.len()).sum();
-        let words = 3 * self.holds.bits.len() + self.labels.len() + self.pairs.len() + columns;
+        let words = 3 * self.holds.bits.len() + self.labels.len() + self.pairs.len();
         (2 * size_of::<Self>() + 8 * words) as f64
     }
 
     pub fn parts(&self) -> usize {
         self.labels.len()
+    }
+
+    pub fn contested_kinds(&self) -> usize {
+        self.contested.bits.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Whether it is still open if part `k` is to hold `kind`.
+    pub fn is_undecided(&self, k: usize, kind: usize) -> bool {
+        self.admits.has(k, kind) && !self.holds.has(k, kind)
+    }
+
+    /// Whether the decisions treat two parts alike.
+    pub fn are_alike(&self, k: usize, l: usize) -> bool {
+        self.holds.row(l) == self.holds.row(k) && self.admits.row(l) == self.admits.row(k)
     }
 
     /// Whether several parts admit `kind`.
@@ -105,37 +114,33 @@ impl Node {
 
 pub(super) struct Tree<'a> {
     input: &'a Presolved,
-    shapes: &'a Shapes,
     /// One row: the kinds that no vertex divides.
     whole: KindSets,
     order: Vec<usize>,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(
-        input: &'a Presolved,
-        shapes: &'a Shapes,
-        meter: &mut Meter<'_>,
-    ) -> Result<Self, Limit> {
+    pub fn new(input: &'a Presolved, meter: &mut Meter<'_>) -> Result<Self, Limit> {
         let (kinds, is_free) = (input.counts.len(), binding_sizes(input).is_empty());
         let mut whole = KindSets::empty(1, kinds);
         (0..kinds).filter(|&j| is_free || input.counts[j] == 1).for_each(|j| whole.flip(0, j));
-        Ok(Self { input, shapes, whole, order: farthest_first(input, meter)? })
+        Ok(Self { input, whole, order: farthest_first(input, meter)? })
     }
 
     /// Draws the consequences of the decisions, and tells whether a vertex may be left.
     pub fn narrow(
         &self,
+        shapes: &Shapes,
         node: &mut Node,
         mut separators: Option<&mut Separators>,
         meter: &mut Meter<'_>,
     ) -> Result<bool, Limit> {
         meter.spend(Node::steps(self.input) as u64)?;
         while self.place_everyone(node) {
-            let Some(separators) = &mut separators else { return Ok(self.sizes_fit(node)) };
+            let Some(separators) = &mut separators else { return Ok(self.sizes_fit(shapes, node)) };
             match separators.narrow(node, meter)? {
                 None => break,
-                Some(false) => return Ok(self.sizes_fit(node)),
+                Some(false) => return Ok(self.sizes_fit(shapes, node)),
                 Some(true) => {}
             }
         }
@@ -166,7 +171,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Each part needs an allowed size, and among linked parts all but one are at a size limit.
-    fn sizes_fit(&self, node: &Node) -> bool {
+    fn sizes_fit(&self, shapes: &Shapes, node: &Node) -> bool {
         let (mut needed, mut has_slack) = (0_u64, vec![false; node.parts()]);
         for (k, &label) in node.labels.iter().enumerate() {
             let (mut least, mut most) = (0, 0);
@@ -176,7 +181,7 @@ impl<'a> Tree<'a> {
                 least +=
                     if node.is_contested(kind) { node.holds.has(k, kind).into() } else { count };
             }
-            let set = self.shapes.set(k);
+            let set = shapes.set(k);
             let Some(size) = set.at_least(least).filter(|&size| size <= most) else { return false };
             needed = needed.saturating_add(size);
             if set.ends(least, most).next().is_none()
@@ -188,28 +193,29 @@ impl<'a> Tree<'a> {
         needed <= self.input.agents
     }
 
-    /// Pushes the children of `node`, or returns it if everything is decided.
-    pub fn branch(&self, mut node: Node, open: &mut Vec<Node>) -> Option<Node> {
-        let parts = 0..node.parts();
-        let undecided = |&kind: &usize| {
-            let options =
-                parts.clone().filter(|&k| node.admits.has(k, kind) && !node.holds.has(k, kind));
-            let is_unwanted = |&k: &usize| node.columns.get(k).is_none_or(|c| c.amounts[kind] == 0);
-            Some((kind, options.min_by_key(is_unwanted)?))
-        };
-        let mut contested = self.order.iter().filter(|&&kind| node.is_contested(kind));
-        let Some((kind, k)) = contested.find_map(undecided) else { return Some(node) };
+    /// A kind and a part that may hold it, unless everything is decided.
+    pub fn choose(&self, node: &Node) -> Option<(usize, usize)> {
+        let undecided =
+            |&kind: &usize| Some((kind, (0..node.parts()).find(|&k| node.is_undecided(k, kind))?));
+        self.order.iter().filter(|&&kind| node.is_contested(kind)).find_map(undecided)
+    }
 
+    /// Pushes the child in which part `k` does not hold `kind`, and returns that in which it does.
+    pub fn branch(
+        &self,
+        shapes: &Shapes,
+        mut node: Node,
+        (kind, k): (usize, usize),
+        open: &mut Vec<Node>,
+    ) -> Option<Node> {
         // If the kind goes to none of the parts that look just like k, it may as well go to k.
         let mut without = node.clone();
-        for &l in &self.shapes.classes[self.shapes.class_of[k]] {
-            if node.holds.row(l) == node.holds.row(k) && node.admits.row(l) == node.admits.row(k) {
-                without.admits.flip(l, kind);
-            }
+        for &l in shapes.classes[shapes.class_of[k]].iter().filter(|&&l| node.are_alike(k, l)) {
+            without.admits.flip(l, kind);
         }
         open.push(without);
 
-        let mut holders = parts.filter(|&l| node.holds.has(l, kind));
+        let mut holders = (0..node.parts()).filter(|&l| node.holds.has(l, kind));
         if let Some(holder) = holders.next() {
             let (theirs, own) = (node.labels[holder], node.labels[k]);
             if theirs == own || 1 + holders.count() as u64 == self.input.counts[kind] {
@@ -218,14 +224,15 @@ impl<'a> Tree<'a> {
             node.labels.iter_mut().filter(|label| **label == own).for_each(|label| *label = theirs);
         }
         node.holds.flip(k, kind);
-        open.push(node);
-        None
+        Some(node)
     }
 }
 
 /// Each next kind is the farthest from those before it, so that early decisions say the most.
 fn farthest_first(input: &Presolved, meter: &mut Meter<'_>) -> Result<Vec<usize>, Limit> {
-    let scales: Vec<f64> = (0..input.attributes).map(|i| 1.0 / spread(input, i)).collect();
+    let range =
+        |i: usize| input.column(i).max().unwrap_or(0).abs_diff(input.column(i).min().unwrap_or(0));
+    let scales: Vec<f64> = (0..input.attributes).map(|i| 1.0 / range(i).max(1) as f64).collect();
     let distance = |a: usize, b: usize| -> f64 {
         let gaps = input.row(a).iter().zip(input.row(b)).map(|(x, y)| x.abs_diff(*y) as f64);
         gaps.zip(&scales).map(|(gap, scale)| gap * gap * scale * scale).sum()

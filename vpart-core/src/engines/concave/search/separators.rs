@@ -1,11 +1,13 @@
-//! Every split of the kinds by a hyperplane, and for each pair of parts those that still fit.
+//! A table constraint for each pair of parts: of all splits of the kinds by a hyperplane, those that
+//! still fit the decisions. A kind is kept out of a part if none of them puts it on that side.
 
 use super::node::Node;
+use crate::base::combinatorics::choose;
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
-use crate::engines::concave::route::{binomial, dimension};
+use crate::engines::concave::route::dimension;
 use crate::engines::concave::shapes::sizes_matter;
-use crate::engines::concave::sweep::{Turn, next_sides, sweep};
+use crate::engines::concave::sweep::{Bookmark, Turn, next_sides, sweep};
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -35,15 +37,16 @@ struct Masks {
 }
 
 impl Separators {
-    /// `None` if they could take over half of the memory, or would rule nothing out. The search is
+    /// `None` if they could take over `most_bytes` or half of the memory, or would rule nothing out. The search is
     /// right without them, but not polynomial.
     pub fn new(
         input: &Presolved,
         root: &mut Node,
+        most_bytes: f64,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Self>, Error> {
         let (kinds, words, p) = (input.counts.len(), root.holds.words, input.parts() as f64);
-        let cells = |rank: usize| binomial(kinds as f64 - 1.0, rank as f64);
+        let cells = |rank: usize| choose(kinds as f64 - 1.0, rank as f64);
         // A zero row can be on either side of every hyperplane.
         let has_zero =
             !sizes_matter(input) && (0..kinds).any(|j| input.row(j).iter().all(|&a| a == 0));
@@ -51,6 +54,7 @@ impl Separators {
         let pairs = p * (p - 1.0) / 2.0;
         let bytes = most * (8.0 * words as f64 + 4.0 * pairs + 12.0) + 32.0 * pairs;
         if kinds <= dimension(input)
+            || bytes > most_bytes
             || most > f64::from(u32::MAX)
             || meter.limits().admit(2.0 * bytes).is_err()
         {
@@ -142,21 +146,28 @@ fn list_splits(
     meter.limits().reserve(&mut splits, most * words)?;
     let (hasher, last_word) = (DefaultHashBuilder::default(), u64::MAX >> (64 * words - kinds));
     let mut mirror = vec![0; words];
-    sweep(&vectors, input.attributes + 1, &[], meter, &mut |turn, meter| {
-        each_split(turn, words, meter, |split| {
-            mirror.iter_mut().zip(split).for_each(|(mirror, word)| *mirror = !word);
-            mirror[words - 1] &= last_word;
-            let both = if split[0] & 1 == 1 { [split, &mirror] } else { [&mirror[..], split] };
-            let stored = |&start: &u32| &splits[start as usize * words..][..words];
-            let hash = hasher.hash_one(both[0]);
-            if seen.find(hash, |start| stored(start) == both[0]).is_none() {
-                seen.insert_unique(hash, (splits.len() / words) as u32, |start| {
-                    hasher.hash_one(stored(start))
-                });
-                splits.extend(both.into_iter().flatten());
-            }
-        })
-    })?;
+    sweep(
+        &vectors,
+        input.attributes + 1,
+        &[],
+        &mut Bookmark::default(),
+        meter,
+        &mut |turn, meter| {
+            each_split(turn, words, meter, |split| {
+                mirror.iter_mut().zip(split).for_each(|(mirror, word)| *mirror = !word);
+                mirror[words - 1] &= last_word;
+                let both = if split[0] & 1 == 1 { [split, &mirror] } else { [&mirror[..], split] };
+                let stored = |&start: &u32| &splits[start as usize * words..][..words];
+                let hash = hasher.hash_one(both[0]);
+                if seen.find(hash, |start| stored(start) == both[0]).is_none() {
+                    seen.insert_unique(hash, (splits.len() / words) as u32, |start| {
+                        hasher.hash_one(stored(start))
+                    });
+                    splits.extend(both.into_iter().flatten());
+                }
+            })
+        },
+    )?;
     Ok(splits)
 }
 

@@ -1,4 +1,5 @@
-//! Half a turn of a line about the origin of a plane: the order in which it meets the vectors.
+//! An angular sort with a floating-point filter: the order in which a line meets some vectors as
+//! it makes half a turn about the origin. Integers decide wherever rounding could.
 
 use super::exact::Exact;
 use super::leans::{Lean, Relation};

@@ -1,4 +1,5 @@
-//! Integers of any length, with just the operations of fraction-free elimination.
+//! Multiple-precision integers with Jebelean's exact division: just what fraction-free elimination
+//! needs. Up to six words stay off the heap, which is most of the time that a general type takes.
 
 use super::exact::Exact;
 use core::cmp::Ordering;

@@ -1,4 +1,4 @@
-//! The integers of the sweep, in three widths.
+//! Exact arithmetic for the sweep, in three widths. The narrowest that does not overflow is used.
 
 use super::big::Big;
 use core::cmp::Ordering;

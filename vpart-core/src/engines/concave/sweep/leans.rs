@@ -1,4 +1,5 @@
-//! The side of a pivot that leads away from the second item. A split with the pivot on its other
+//! Symmetry breaking as in reverse search. The *lean* of a pivot is its side that leads away from
+//! the second item. A split with the pivot on its other
 //! side has a ray nearer to that item, and is tried there, so most splits are tried just once.
 //!
 //! The first two vectors, the one at a stop and the pivots have one linear relation, and its signs

@@ -1,4 +1,4 @@
-//! Vectors, and their projection along one of them without fractions.
+//! Bareiss's fraction-free elimination: vectors, and their exact projection along one of them.
 
 use super::exact::Exact;
 use alloc::vec::Vec;

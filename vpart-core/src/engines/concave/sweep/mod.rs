@@ -1,4 +1,5 @@
-//! Lists every way in which a hyperplane through the origin can split some vectors.
+//! A rotational sweep with fraction-free elimination: every way in which a hyperplane through the
+//! origin can split some vectors, which is every cell of their dual arrangement.
 //!
 //! The hyperplane is made to contain one *pivot* after another, and each time the vectors are
 //! projected along the pivot. In the plane that remains, it is a line that makes half a turn. The
@@ -28,6 +29,7 @@ use exact::Exact;
 use leans::{Pivot, Relation};
 use level::{Level, Overflow, is_zero};
 
+/// The work of sorting one vector by its angle.
 const STEPS_PER_CROSSING: usize = 18;
 
 /// An item that lies in the hyperplane throughout a turn.
@@ -60,7 +62,16 @@ pub(super) struct Turn {
     pub leans: Vec<Lean>,
 }
 
-/// Called once for a whole turn, so that the geometry is compiled only once.
+/// Where a sweep was stopped. The turns before it are not visited again.
+#[derive(Default)]
+pub(super) struct Bookmark {
+    /// The rounds that are over: that with no divided item, and then one for each.
+    rounds: usize,
+    /// For each depth, the position of the pivot that is being tried.
+    path: Vec<usize>,
+}
+
+/// Called once for a whole turn.
 pub(super) type Visitor<'v> = dyn FnMut(&Turn, &mut Meter<'_>) -> Result<(), Error> + 'v;
 
 /// Visits every split of `vectors`, which has `width` entries for each item, at least once. Then,
@@ -70,6 +81,7 @@ pub(super) fn sweep(
     vectors: &[i64],
     width: usize,
     divisible: &[usize],
+    bookmark: &mut Bookmark,
     meter: &mut Meter<'_>,
     visit: &mut Visitor<'_>,
 ) -> Result<(), Error> {
@@ -79,7 +91,9 @@ pub(super) fn sweep(
     let columns = first_that_fits(finders.into_iter().map(|find| find(vectors, width, meter)))?;
     let sweeps = [Sweep::<i64>::run, Sweep::<i128>::run, Sweep::<Big>::run];
     first_that_fits(
-        sweeps.into_iter().map(|run| run(vectors, width, &columns, divisible, meter, visit)),
+        sweeps
+            .into_iter()
+            .map(|run| run(vectors, width, &columns, divisible, bookmark, meter, visit)),
     )
 }
 
@@ -129,7 +143,8 @@ impl From<Limit> for Halt {
     }
 }
 
-struct Sweep<T> {
+struct Sweep<'a, T> {
+    path: &'a mut Vec<usize>,
     levels: Vec<Level<T>>,
     pivots: Vec<Pivot>,
     angles: Angles,
@@ -137,12 +152,13 @@ struct Sweep<T> {
     steps_per_entry: usize,
 }
 
-impl<T: Exact> Sweep<T> {
+impl<T: Exact> Sweep<'_, T> {
     fn run(
         vectors: &[i64],
         width: usize,
         columns: &[usize],
         divisible: &[usize],
+        bookmark: &mut Bookmark,
         meter: &mut Meter<'_>,
         visit: &mut Visitor<'_>,
     ) -> Result<(), Halt> {
@@ -152,7 +168,8 @@ impl<T: Exact> Sweep<T> {
             .admit(items as f64 * (64 + rank * (rank + 3) / 2 * T::bytes(rank)) as f64)?;
         let steps_per_entry = T::steps(rank);
         let levels = vec![Level::empty(); columns.len().max(3)];
-        let mut sweep = Self {
+        let mut sweep = Sweep::<T> {
+            path: &mut bookmark.path,
             levels,
             pivots: Vec::new(),
             angles: Angles::default(),
@@ -163,16 +180,20 @@ impl<T: Exact> Sweep<T> {
             sweep.turn.pinned.push(Pinned { item, group: 0, side: true });
             sweep.turn.groups = 1;
         }
-        sweep.levels[0] = Level::of(vectors, width, columns, 2);
-        sweep.descend(0, u32::MAX, meter, visit)?;
+        if bookmark.rounds == 0 {
+            sweep.levels[0] = Level::of(vectors, width, columns, 2);
+            sweep.descend(0, u32::MAX, meter, visit)?;
+            bookmark.rounds = 1;
+        }
         if !divisible.is_empty() {
             let all = Level::of(vectors, width, columns, 3);
-            for &item in divisible {
+            for &item in &divisible[bookmark.rounds - 1..] {
                 meter.spend((all.values.len() * steps_per_entry) as u64)?;
                 let position = all.items.partition_point(|&other| (other as usize) < item);
                 all.project(position, &mut sweep.levels[0], |_, _| {})?;
                 sweep.turn.divided = Some(item);
                 sweep.descend(0, u32::MAX, meter, visit)?;
+                bookmark.rounds += 1;
             }
         }
         Ok(())
@@ -199,7 +220,11 @@ impl<T: Exact> Sweep<T> {
         let (pinned, group) = (self.turn.pinned.len(), self.turn.groups as u32);
         self.turn.groups += 1;
         // Each dimension that is left needs an earlier item.
-        for position in level.width - 1..wanted {
+        if self.path.len() == depth {
+            self.path.push(level.width - 1);
+        }
+        for position in self.path[depth]..wanted {
+            self.path[depth] = position;
             let (done, ahead) = self.levels.split_at_mut(depth + 1);
             let (level, turn) = (&done[depth], &mut self.turn);
             meter.spend((level.values.len() * self.steps_per_entry) as u64)?;
@@ -219,6 +244,7 @@ impl<T: Exact> Sweep<T> {
             self.turn.pinned.truncate(pinned);
         }
         self.turn.groups -= 1;
+        self.path.truncate(depth);
         Ok(())
     }
 }

@@ -1,4 +1,5 @@
-//! The amounts of the divided kinds, once it is known which parts hold them.
+//! The basic solutions of a transportation problem: the amounts of the divided kinds, once
+//! it is known which parts hold them.
 //!
 //! They link the parts in a forest, and in each tree all parts but one are at a size limit. So the
 //! amounts follow from the leaves inwards.
