@@ -15,5 +15,6 @@ mod oracle;
 mod pricing;
 mod reals;
 mod rules;
+mod tables;
 mod unstructured;
 mod wordings;

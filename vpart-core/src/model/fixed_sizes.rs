@@ -1,4 +1,5 @@
-//! The size sets of `P` parts and `N` agents, on the stack.
+//! The size sets of `P` parts and `N` agents as tables on the stack, with a subset-sum test that some
+//! choice of sizes adds up.
 
 use crate::base::error::{Error, Why};
 use crate::model::Model;

@@ -1,4 +1,5 @@
-//! A problem bound to the totals of one input: how engines evaluate partitions.
+//! The evaluation of partitions: a problem bound to the totals of one input. Once a [`Model`] exists,
+//! no subset of the agents overflows a sum.
 
 pub(crate) mod count;
 pub(crate) mod evaluator;

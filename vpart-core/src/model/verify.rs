@@ -1,5 +1,5 @@
-//! The one exit. It trusts neither presolve nor an engine: sums, sizes, admissibility and cost all
-//! come from the user's own rows and clauses.
+//! The check of a certificate, through which every answer leaves. It trusts neither presolve nor an engine:
+//! sums, sizes, admissibility and cost all come from the user's own rows and clauses.
 
 use crate::base::error::{Error, Why};
 use crate::base::tolerance::agree;

@@ -1,10 +1,11 @@
-//! Reports on a running solve.
+//! The observer of a running solve. Engines post to a board, and the meter passes on what is new.
 
 use crate::base::meter::{Effort, Observer};
 use crate::problem::cost::Cost;
 use core::cell::{Cell, RefCell};
 
-/// Even if nothing has changed, a report goes out after this many steps: some milliseconds.
+/// Even if nothing has changed, a report goes out after this many steps: some milliseconds. Fewer
+/// keep a display livelier, and call the listener more often.
 const STEPS_BETWEEN_REPORTS: u64 = 1 << 23;
 
 /// The state of a running solve, for [`Instance::on_progress`](crate::Instance::on_progress).

@@ -150,7 +150,7 @@ impl<Pr: Problem<D>, const P: usize, const D: usize, const N: usize> Search<'_, 
             let first_sizes =
                 (first.least..first.most + 1).filter(admissible).map(|s| 1 << s).sum();
             let (splits, mut split) =
-                (two_parts::Splits { first_sizes, are_twins: first.only_twins_follow }, None);
+                (two_parts::Splits { first_sizes, are_identical: first.only_twins_follow }, None);
             if let Some(ended) = two_parts::solve(model, rows, splits, meter, &mut split) {
                 if let Some((cost, mask)) = split {
                     self.offer(

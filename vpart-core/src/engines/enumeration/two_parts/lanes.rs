@@ -1,4 +1,4 @@
-//! The same splits in the same order, many at a time, for a cost that is a formula.
+//! SIMD evaluation of the Gray code's splits, in the same order, for a cost that is a formula.
 //!
 //! Evaluating the formula once on magnitudes shows that no value on the way can pass the integers
 //! that a lane holds exactly. So the lanes give the very costs that checked arithmetic would.
@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::problem::Problem;
 use crate::problem::formula::{Arithmetic, Exact, Peak};
 
-/// The splits that are evaluated together.
+/// The splits that are evaluated together. More use the vectors better, and waste more at the end.
 const BLOCK: usize = 128;
 /// A group is written as this many lanes, and the next one overwrites the excess.
 const GROUP_LANES: usize = 16;

@@ -1,4 +1,5 @@
-//! The splits of a few agents, from a list that is compiled in, with the sums built in the lanes.
+//! SIMD enumeration of the splits of a few agents. Their masks come from a list that is compiled in,
+//! and each lane adds up its own sums.
 
 use super::Splits;
 use super::lanes::score;
@@ -11,6 +12,7 @@ use fearless_simd::{Select, Simd, SimdBase, i32x16};
 
 /// Beyond this, adding up every split anew costs more than sharing partial sums.
 pub(super) const MOST_AGENTS: usize = 12;
+/// The splits of one vector.
 const LANES: usize = 16;
 
 /// `CHOOSE[n][s]` subsets of n agents have s members.
@@ -61,8 +63,8 @@ pub(super) fn solve<S: Simd, Pr: Problem<D>, const D: usize, const N: usize>(
     meter: &mut Meter<'_>,
     best: &mut Option<(i64, u64)>,
 ) -> Result<(), Error> {
-    // Between twins, the last agent may as well stay in part 1.
-    let of_size = &CHOOSE[N.min(MOST_AGENTS) - usize::from(splits.are_twins)];
+    // Between identical parts, the last agent may as well stay in part 1.
+    let of_size = &CHOOSE[N.min(MOST_AGENTS) - usize::from(splits.are_identical)];
     let splat = |value: i32| i32x16::splat(simd, value);
     let (mut lowest, mut winners) = (splat(i32::MAX), splat(0));
     let (mut sizes, mut tried) = (splits.first_sizes, 0);

@@ -1,4 +1,4 @@
-//! The enumeration of a fixed number of agents into two parts, as one flat loop.
+//! Gray-code enumeration of a fixed number of agents into two parts, as one flat loop.
 //!
 //! The sums of all subsets of the first few agents are tabulated and grouped by size. Each subset
 //! of the others then meets only the groups that make the sizes admissible. Sums are held as `i32`,
@@ -18,6 +18,7 @@ use crate::problem::{Problem, Whole};
 use core::ops::Range;
 use fearless_simd::dispatch;
 
+/// More tabulated agents make longer runs without a branch, and a longer set-up.
 const TABULATED: usize = 5;
 const SUBSETS: usize = 1 << TABULATED;
 
@@ -47,11 +48,11 @@ pub(crate) const fn suits(n: usize) -> bool {
 pub(crate) struct Splits {
     /// Bit s says that part 0 may have s agents and part 1 the rest.
     pub first_sizes: u64,
-    pub are_twins: bool,
+    pub are_identical: bool,
 }
 
 /// The subsets of the agents that are not tabulated, in a Gray code: each step moves one agent.
-struct Walk {
+struct GrayCode {
     splits: Splits,
     members: u64,
     size: u32,
@@ -60,12 +61,12 @@ struct Walk {
 
 impl Splits {
     #[inline(always)]
-    fn walk(self) -> Walk {
-        Walk { splits: self, members: 0, size: 0, step: 0 }
+    fn walk(self) -> GrayCode {
+        GrayCode { splits: self, members: 0, size: 0, step: 0 }
     }
 }
 
-impl Walk {
+impl GrayCode {
     /// The places in [`BY_SIZE`] of the subsets that complete this one.
     #[inline(always)]
     fn groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
@@ -81,9 +82,10 @@ impl Walk {
     #[inline(always)]
     fn advance(&mut self, agents: usize) -> Option<(usize, bool)> {
         self.step += 1;
-        // Between twins, the first of these agents may as well stay in part 1.
-        let agent =
-            TABULATED + usize::from(self.splits.are_twins) + self.step.trailing_zeros() as usize;
+        // Between identical parts, the first of these agents may as well stay in part 1.
+        let agent = TABULATED
+            + usize::from(self.splits.are_identical)
+            + self.step.trailing_zeros() as usize;
         let bit = (agent < agents).then(|| 1 << agent)?;
         self.members ^= bit;
         let joins = self.members & bit != 0;

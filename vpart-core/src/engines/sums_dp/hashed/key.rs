@@ -1,4 +1,4 @@
-//! The three widths of key.
+//! Keys of three widths, with multiplicative hashing. A narrower key makes a smaller, faster table.
 
 use core::ops::{BitAnd, BitOr, BitXor, Shl, Shr};
 

@@ -8,15 +8,18 @@ use crate::base::meter::Meter;
 use crate::base::threads::for_each_piece;
 use alloc::vec::Vec;
 
+/// More shards let more workers insert, and make a small table larger.
 const SHARDS: usize = 16;
 /// Slots per key when a shard is full. Denser, linear probing mispredicts too often.
 const SLOTS_PER_KEY: usize = 2;
+/// The keys that a new shard has room for. More spare small tables their first growth.
 const LEAST_CAPACITY: usize = 64;
+/// Faster growth rehashes less, and overshoots more where the estimate is too high.
 const GROWTH: usize = 8;
 /// The room in a shard, against an even share of the keys.
 const SLACK: f64 = 1.0625;
 
-/// Keys that wait to be inserted together.
+/// Keys that wait to be inserted together. More make waking the workers worth while.
 const PENDING: usize = 1 << 16;
 /// Keys whose slots are fetched together, so that their cache misses overlap.
 const PREFETCHED: usize = 64;
