@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::base::method::Method;
 use crate::base::wide::Wide;
 use crate::problem::cost::Cost;
-use crate::problem::sizes::SizeRules;
+use crate::problem::sizes::{PartRule, SizeRules};
 use crate::problem::{Problem, Shape};
 
 /// Sums are slices of d numbers, and those of a partition lie part after part.
@@ -49,13 +49,16 @@ pub(crate) struct FixedTask<'a> {
     pub values: &'a [i64],
     pub attributes: usize,
     pub sizes: &'a dyn SizeRules,
+    /// Those of `sizes`, and whether a set is not one range.
+    pub rules: &'a [PartRule],
+    pub has_gaps: bool,
     pub groups: Groups<'a>,
     pub homes: Option<Homes<'a>>,
 }
 
 impl FixedTask<'_> {
     pub fn parts(&self) -> usize {
-        self.sizes.rules().len()
+        self.rules.len()
     }
 
     #[inline]
@@ -65,7 +68,9 @@ impl FixedTask<'_> {
 
     #[inline]
     pub fn allows_size(&self, k: usize, size: i64) -> bool {
-        self.sizes.at_least(k, size as u64) == Some(size as u64)
+        let (rule, size) = (&self.rules[k], size as u64);
+        (rule.least..=rule.most).contains(&size)
+            && (!self.has_gaps || self.sizes.at_least(k, size) == Some(size))
     }
 
     /// The work of evaluating a whole partition.
@@ -91,7 +96,7 @@ impl Placement<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, task: &FixedTask<'_>, agent: usize, sign: i64) {
         let part = self.part_of[agent];
         if let Some(size) = self.sizes.get_mut(part) {

@@ -23,6 +23,7 @@ pub(super) struct Leaves {
 }
 
 impl Leaves {
+    #[inline]
     pub fn new(tree: &Enumeration<'_>, best: Option<Wide>) -> Self {
         let to = tree.rules.len().saturating_sub(2);
         Self {
@@ -37,7 +38,7 @@ impl Leaves {
 
     /// Evaluates the partition in which part `k` closes at this node and, if it `is_tail`, all below.
     #[inline]
-    pub fn visit(
+    pub fn visit<const D: usize>(
         &mut self,
         tree: &mut Enumeration<'_>,
         (k, depth): (usize, usize),
@@ -45,11 +46,11 @@ impl Leaves {
         meter: &mut Meter<'_>,
         record: &mut Record<'_>,
     ) -> Result<(), Error> {
-        let (d, last) = (tree.attributes, tree.rules.len() - 1);
+        let (d, last) = (tree.width::<D>(), tree.rules.len() - 1);
         tree.rows[..d].fill(0);
         (self.transfers[0].agents, self.subsets[0]) = (0, 0);
         let (listed, need) =
-            if is_tail { (self.list(tree, k, depth), tree.demand(k).0) } else { (1, 0) };
+            if is_tail { (self.list::<D>(tree, k, depth), tree.demand(k).0) } else { (1, 0) };
         let mut len = listed;
         if need > 0 || tree.gaps.is_some() {
             len = 0;
@@ -86,10 +87,15 @@ impl Leaves {
 
     /// Lists the choices that part `k` has room for, less some that cannot fill it, and counts them.
     #[inline]
-    fn list(&mut self, tree: &mut Enumeration<'_>, k: usize, depth: usize) -> usize {
+    fn list<const D: usize>(
+        &mut self,
+        tree: &mut Enumeration<'_>,
+        k: usize,
+        depth: usize,
+    ) -> usize {
         let ((need, room, _), (mut kind, mut available)) =
             (tree.demand(k), tree.open_kinds(k, depth));
-        let (d, mut len, mut bit) = (tree.attributes, 1, 0);
+        let (d, mut len, mut bit) = (tree.width::<D>(), 1, 0);
         while available > 0 && room > 0 {
             let (row, mut from) = (&tree.values[kind * d..][..d], 0);
             // Each further agent of a kind extends only the choices that took the one before.

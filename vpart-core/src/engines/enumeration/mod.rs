@@ -74,7 +74,18 @@ impl Enumeration<'_> {
         enters: &mut dyn FnMut() -> bool,
         record: &mut Record<'_>,
     ) -> Result<(), Error> {
-        let (last, d) = (self.rules.len() - 1, self.attributes);
+        self.run_with::<0>(best, meter, enters, record)
+    }
+
+    /// The same, compiled for `D` attributes unless that is 0.
+    pub fn run_with<const D: usize>(
+        &mut self,
+        best: Option<Wide>,
+        meter: &mut Meter<'_>,
+        enters: &mut dyn FnMut() -> bool,
+        record: &mut Record<'_>,
+    ) -> Result<(), Error> {
+        let (last, d) = (self.rules.len() - 1, self.width::<D>());
         for (row, &count) in self.values.chunks_exact(d).zip(&*self.left) {
             for (sum, value) in self.sums[last * d..].iter_mut().zip(row) {
                 *sum = sum.wrapping_add(value.wrapping_mul(count as i64));
@@ -83,7 +94,7 @@ impl Enumeration<'_> {
         }
         let mut leaves = leaves::Leaves::new(self, best);
         if last == 0 {
-            return leaves.visit(self, (0, 0), false, meter, record);
+            return leaves.visit::<D>(self, (0, 0), false, meter, record);
         }
         let (mut k, mut depth) = (0, 0);
         self.starts[0] = 0;
@@ -92,7 +103,7 @@ impl Enumeration<'_> {
             let is_tail = k + 1 == last && self.is_tail(k, depth, leaves.most_agents);
             if is_tail || self.may_close(k, depth) {
                 if k + 1 == last {
-                    leaves.visit(self, (k, depth), is_tail, meter, record)?;
+                    leaves.visit::<D>(self, (k, depth), is_tail, meter, record)?;
                 } else if !self.has_require
                     || self.kernel.allows(k, &self.sums[k * d..][..d], self.sizes[k])?
                 {
@@ -112,7 +123,7 @@ impl Enumeration<'_> {
                 } else if depth > self.starts[k] {
                     depth -= 1;
                     let Pick { kind, agents, ahead, .. } = self.picks[depth];
-                    self.shift(kind, k, -(agents as i64));
+                    self.shift::<D>(kind, k, -(agents as i64));
                     next = self.pick(k, depth, kind, ahead + self.left[kind], agents - 1);
                 } else if k > 0 {
                     k -= 1;
@@ -121,19 +132,24 @@ impl Enumeration<'_> {
                     return Ok(());
                 }
             };
-            self.shift(pick.kind, k, pick.agents as i64);
+            self.shift::<D>(pick.kind, k, pick.agents as i64);
             self.picks[depth] = pick;
             depth += 1;
         }
     }
 
+    #[inline(always)]
+    fn width<const D: usize>(&self) -> usize {
+        if D > 0 { D } else { self.attributes }
+    }
+
     /// Moves agents from the last part to part `k`, or back if negative.
     #[inline(always)]
-    fn shift(&mut self, kind: usize, k: usize, agents: i64) {
-        let (d, last) = (self.attributes, self.rules.len() - 1);
+    fn shift<const D: usize>(&mut self, kind: usize, k: usize, agents: i64) {
+        let (d, last) = (self.width::<D>(), self.rules.len() - 1);
         let (earlier, rest) = self.sums.split_at_mut(last * d);
         let row = &self.values[kind * d..][..d];
-        for ((own, rest), value) in earlier[k * d..].iter_mut().zip(rest).zip(row) {
+        for ((own, rest), value) in earlier[k * d..][..d].iter_mut().zip(&mut rest[..d]).zip(row) {
             let moved = value.wrapping_mul(agents);
             (*own, *rest) = (own.wrapping_add(moved), rest.wrapping_sub(moved));
         }

@@ -12,6 +12,11 @@ use crate::base::error::Error;
 use crate::base::wide::Wide;
 use crate::problem::Problem;
 use crate::problem::cost::Cost;
+use crate::problem::parts::PartCount;
+
+/// Up to this many sums, all are computed anew for each transfer, and so stay in registers. More
+/// cost more than storing just the two parts that change.
+const MOST_IN_REGISTERS: usize = 12;
 
 /// Some agents that join a part. Their sums are kept beside it, and are zero if they stay where they are.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +52,23 @@ pub(crate) trait Kernel {
     fn steps(&self) -> u64;
 }
 
+#[inline(always)]
+fn plus<const D: usize>(sums: &[i64; D], row: &[i64; D], sign: i64) -> [i64; D] {
+    let (mut sums, mut i) = (*sums, 0);
+    while i < D {
+        sums[i] = sums[i].wrapping_add(row[i].wrapping_mul(sign));
+        i += 1;
+    }
+    sums
+}
+
+/// Keeps its branch a branch. As a conditional move it would chain each evaluation to the last.
+#[cold]
+#[inline(never)]
+fn rarely() {
+    core::hint::black_box(());
+}
+
 impl<Pr: Problem<D>, const D: usize> Kernel for Model<'_, Pr, D> {
     fn allows(&self, k: usize, sums: &[i64], size: i64) -> Result<bool, Error> {
         Model::allows(self, k, &sums.as_chunks().0[0], size)
@@ -56,25 +78,33 @@ impl<Pr: Problem<D>, const D: usize> Kernel for Model<'_, Pr, D> {
         let (mut state, from) = (self.state_of(batch.sums, batch.sizes), batch.from);
         let (mut lowest, mut winner) = (best.map(|cost| Pr::Cost::narrow(cost, false)), None);
         let (sums, rows) = (batch.sums.as_chunks::<D>().0, batch.rows.as_chunks::<D>().0);
+        let (sums, sizes) = (&sums[..self.parts()], &batch.sizes[..self.parts()]);
         let (mut index, mut latest) = (0, from);
         while let Some(&Transfer { to, agents }) = batch.transfers.get(index) {
             let (own_sums, own_sizes) = (state.sums.as_mut(), state.sizes.as_mut());
-            if to != latest {
-                (own_sums[latest], own_sizes[latest]) = (sums[latest], batch.sizes[latest]);
-                latest = to;
-            }
             // The totals were checked, so wrapping gives the exact result.
-            let mut i = 0;
-            while i < D {
-                own_sums[from][i] = sums[from][i].wrapping_sub(rows[index][i]);
-                own_sums[to][i] = sums[to][i].wrapping_add(rows[index][i]);
-                i += 1;
+            if const { matches!(Pr::Parts::CONSTANT, Some(p) if p * D <= MOST_IN_REGISTERS) } {
+                let mut k = 0;
+                while k < own_sizes.len() {
+                    let sign = i64::from(k == to) - i64::from(k == from);
+                    own_sums[k] = plus(&sums[k], &rows[index], sign);
+                    own_sizes[k] = sizes[k] + sign * agents;
+                    k += 1;
+                }
+            } else {
+                if to != latest {
+                    (own_sums[latest], own_sizes[latest]) = (sums[latest], sizes[latest]);
+                    latest = to;
+                }
+                (own_sums[from], own_sizes[from]) =
+                    (plus(&sums[from], &rows[index], -1), sizes[from] - agents);
+                (own_sums[to], own_sizes[to]) =
+                    (plus(&sums[to], &rows[index], 1), sizes[to] + agents);
             }
-            (own_sizes[from], own_sizes[to]) =
-                (batch.sizes[from] - agents, batch.sizes[to] + agents);
             if self.admits(&state, batch.checked)? {
                 let cost = self.cost(&state)?;
                 if Self::improves(cost, lowest) {
+                    rarely();
                     (lowest, winner) = (Some(cost), Some(index));
                 }
             }

@@ -41,7 +41,17 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
         let (mut room, values) = (GroupRoom::<N>::EMPTY, self.rows.as_flattened());
         let groups = room.join(self.rule_list()?, P)?;
         Workbench {
-            task: &FixedTask { evaluator, shape, values, attributes: D, sizes, groups, homes },
+            task: &FixedTask {
+                evaluator,
+                shape,
+                values,
+                attributes: D,
+                sizes,
+                rules: &sizes.rules,
+                has_gaps: sizes.has_gaps,
+                groups,
+                homes,
+            },
             placement: Placement {
                 part_of: &mut [0; N],
                 sums: [[0; D]; P].as_flattened_mut(),
@@ -79,7 +89,13 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
             sizes: &mut [0; P],
             rows: rows.as_flattened_mut(),
         };
-        steps::enumerate(tree, (shape, homes), &mut [0; N], best, meter)
+        // Two parts mostly have a loop of their own, and do without a second.
+        let run = if const { P == 2 && two_parts::suits(N) } {
+            Enumeration::run
+        } else {
+            Enumeration::run_with::<D>
+        };
+        steps::enumerate((tree, run), (shape, homes), &mut [0; N], best, meter)
     }
 }
 

@@ -4,8 +4,9 @@
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::base::method::Method;
-use crate::engines::enumeration::Enumeration;
+use crate::base::wide::Wide;
 use crate::engines::enumeration::ruled::Backtracking;
+use crate::engines::enumeration::{Enumeration, Record};
 use crate::engines::local_search::in_place::annealing::Annealing;
 use crate::engines::local_search::in_place::greedy::Greedy;
 use crate::engines::local_search::in_place::standing::Standing;
@@ -33,16 +34,25 @@ pub(super) enum Step {
     MoveFewer,
 }
 
+/// [`Enumeration::run`], or a copy of it for one number of attributes.
+type Run<'a> = fn(
+    &mut Enumeration<'a>,
+    Option<Wide>,
+    &mut Meter<'_>,
+    &mut dyn FnMut() -> bool,
+    &mut Record<'_>,
+) -> Result<(), Error>;
+
 /// The enumeration without rules. `parts` is scratch, one for each agent.
-pub(super) fn enumerate(
-    mut tree: Enumeration<'_>,
+pub(super) fn enumerate<'a>(
+    (mut tree, run): (Enumeration<'a>, Run<'a>),
     (shape, homes): (&Shape, Option<Homes<'_>>),
     parts: &mut [usize],
     best: &mut Best<'_>,
     meter: &mut Meter<'_>,
 ) -> Result<(), Error> {
     let last = tree.rules.len() - 1;
-    tree.run(best.cost, meter, &mut || true, &mut |cost, picks, below, _| {
+    run(&mut tree, best.cost, meter, &mut || true, &mut |cost, picks, below, _| {
         parts.fill(last);
         for pick in picks.iter().chain(below).filter(|pick| pick.agents > 0) {
             parts[pick.kind] = pick.part;

@@ -1,5 +1,9 @@
 //! An open-addressing set that lists its keys batch after batch. It is cut into shards by hash, so
 //! that threads can fill it, and so that growth copies only one shard at a time.
+//!
+//! It is not hashbrown's table, because a large set is bound by cache misses. Here a key takes one,
+//! and those of a batch overlap; hashbrown takes two, one after the other, and offers no prefetch.
+//! On sets beyond the cache its insertions were measured to take half as long again.
 
 use super::key::Key;
 use super::table::STEPS_PER_INSERT;
