@@ -2,9 +2,9 @@
 
 use super::capacities::Windows;
 use super::columns::Columns;
+use super::functions::Functions;
 use super::graph::{Exhausted, Graph, Id, Program, Range, Variable};
 use super::per_part::PerPart;
-use super::reading::Functions;
 use super::separation::{Combination, Terms};
 use super::{BoxBounds, Capacity, Interval, LinearForm, PartFacts, PartLoss, Structure};
 use crate::base::wide::Wide;

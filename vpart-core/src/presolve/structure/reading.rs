@@ -2,6 +2,7 @@
 //! for each part.
 
 use super::columns::Columns;
+use super::functions::Functions;
 use super::graph::{Exhausted, Graph, Id, Sort, Variable};
 use super::interpreter::{Interpreter, Obstacle, Remarks, Stop, Value};
 use super::per_part::PerPart;
@@ -14,19 +15,6 @@ use crate::problem::source::{
     Input, Parameter, Parameters, Quoted, Reflected, Snapshot, Source, Syntax, View,
 };
 use alloc::vec::Vec;
-
-/// The declared problem, or an equivalent one.
-#[derive(Clone)]
-pub(super) struct Functions {
-    /// Over the variables of all parts, if the cost is declared general.
-    pub general: Option<Id>,
-    /// The cost again, if it is separable.
-    pub terms: Option<Terms>,
-    /// The term of each attribute, if it is completely separable.
-    pub cells: Option<PerPart<Vec<Id>>>,
-    pub require: PerPart<Id>,
-    pub spend: PerPart<Id>,
-}
 
 struct Reader<'a, 'g, 'm> {
     graph: &'g mut Graph<'m>,

@@ -2,9 +2,9 @@
 //! only at sums that some subset of the agents has.
 
 use super::Context;
+use super::functions::Functions;
 use super::graph::{Exhausted, Graph, Id};
 use super::per_part::PerPart;
-use super::reading::Functions;
 use super::separation::Terms;
 use super::univariate::{MOST_POINTS, reachable_sums, table};
 use crate::base::wide::Wide;

@@ -10,9 +10,9 @@ mod sums;
 mod thresholds;
 
 use super::capacities::Windows;
+use super::functions::Functions;
 use super::graph::{Exhausted, Graph, Id, Op, Range, Trend, Variable};
 use super::per_part::PerPart;
-use super::reading::Functions;
 use super::separation::{Combination, Terms, by_part, has_one_part};
 use super::symmetry::convex_core;
 use super::{Context, MOST_NESTING};

@@ -210,6 +210,10 @@ impl<'m> Graph<'m> {
         if let Op::Variable(variable) = self.node(id).op { Some(variable) } else { None }
     }
 
+    pub fn is_size(&self, id: Id) -> bool {
+        self.as_variable(id).is_some_and(|variable| variable.attribute.is_none())
+    }
+
     pub fn integer(&mut self, value: i128) -> Id {
         self.intern(Op::Integer(value), &[])
     }

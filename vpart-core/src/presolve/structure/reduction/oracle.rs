@@ -2,10 +2,10 @@
 //! arguments, and runs the graph's programs elsewhere and wherever a closure overflows. The
 //! programs compute in `i128`, so a partition far from the optimum just has a high cost.
 
-use super::graph::{Exhausted, Graph, Id, Program, Variable};
-use super::per_part::PerPart;
-use super::reading::Functions;
-use super::separation::Combination;
+use super::super::functions::Functions;
+use super::super::graph::{Exhausted, Graph, Id, Program, Variable};
+use super::super::per_part::PerPart;
+use super::super::separation::Combination;
 use crate::base::error::{Error, Why};
 use crate::base::fault::Fault;
 use crate::base::wide::Wide;
