@@ -28,6 +28,10 @@ pub mod __private {
     /// The result of a closure.
     pub type Checked<T> = Result<T, Fault>;
 
+    /// The only way in which a macro can warn.
+    #[deprecated(note = "the first parameter of a closure is the sums, whatever its name; write `|x, size|` or `|_, size|` to ask for an input, or rename it")]
+    pub const fn first_parameter_named_like_an_input() {}
+
     /// Gives a const generic argument its type, where it stands as an expression.
     #[inline(always)]
     pub const fn count(value: usize) -> usize {

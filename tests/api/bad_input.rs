@@ -12,6 +12,14 @@ partition_problem! {
         minimize: |[x], size| -> f64 { if self.whole { (x / size) as f64 } else { x as f64 / size as f64 } },
     }
 
+    /// No partition meets the bound of zero.
+    struct Remainders {
+        parts: 3,
+        attributes: 1,
+        separability: general,
+        minimize: |[[a], [b], [c]], total| (a + b + c * 8 - total[0] + 1) % 7 + a % 2,
+    }
+
     struct Steep {
         parts: 2,
         types: 1,
@@ -133,13 +141,13 @@ fn a_vast_table_is_refused_without_a_layout() {
 
 #[test]
 fn a_table_that_is_too_large_is_refused_with_its_estimate() {
-    let error = Rugged.solve(values(60, 1 << 30)).unwrap_err();
+    let error = Remainders.solve(values(60, 1 << 30)).unwrap_err();
     let Error::Limit { limit: Limit::Memory { needed, allowed, .. }, .. } = error else {
         panic!("{error}")
     };
     assert!(needed > 1 << 50 && allowed == 1 << 30);
     fails!(
-        Rugged.instance(values(60, 200)).memory_limit(1 << 20).solve(),
+        Remainders.instance(values(60, 200)).memory_limit(1 << 20).solve(),
         Limit,
         "MiB and the memory limit is 1.0 MiB",
         "best_effort"

@@ -10,6 +10,7 @@ mod hygiene;
 mod items;
 pub mod lints;
 mod own_types;
+mod quotation;
 mod sizes;
 mod spread;
 

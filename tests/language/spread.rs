@@ -16,9 +16,9 @@ const ROWS: [[i64; 2]; 4] = [[9, 1], [4, 7], [3, 2], [2, 20]];
 #[test]
 fn a_spread_is_the_largest_term_less_the_smallest() {
     assert_eq!(Columns { p: 3 }.evaluate(ROWS, &[0, 1, 1, 2]), Ok(19));
-    assert_eq!(Columns { p: 2 }.solve(ROWS).unwrap().cost(), 14);
+    assert_eq!(Columns { p: 2 }.solve(ROWS).unwrap().cost(), 12);
     assert_eq!(Loads.evaluate(&ROWS, &[0, 1, 1, 2]), Ok(5));
-    assert_eq!(Loads.solve(&ROWS).unwrap().cost(), 4);
+    assert_eq!(Loads.solve(&ROWS).unwrap().cost(), 3);
 }
 
 #[test]

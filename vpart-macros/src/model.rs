@@ -97,6 +97,8 @@ pub struct Closure {
     pub inputs: Vec<(Input, Pat)>,
     pub body: Expr,
     pub returns: Option<syn::Type>,
+    /// Whether it is a cost or a `spend` that is `i64` because no closure says otherwise.
+    pub has_default_type: bool,
     /// The level at which it sees the sums.
     pub level: Separability,
     pub literal_indices: Vec<LiteralIndex>,

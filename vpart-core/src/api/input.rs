@@ -8,7 +8,8 @@ use alloc::vec::Vec;
 /// either.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a row of {D} attributes",
-    note = "a row is `[i64; {D}]` or a reference to one; with one attribute, a bare `i64` will do"
+    note = "a row is `[i64; {D}]` or a reference to one; with one attribute, a bare `i64` will do",
+    note = "attributes are integers; turn an `f64` into one with `vpart::fixed(value, places)`"
 )]
 pub trait Row<const D: usize> {
     #[doc(hidden)]
@@ -38,7 +39,10 @@ impl<R: Row<D>, const D: usize> Row<D> for &R {
 
 /// A [`Row`] and the `u64` number of agents that it stands for, as a pair or a reference to one.
 #[cfg(feature = "alloc")]
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a pair of a row and a `u64` count")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a pair of a row and a `u64` count",
+    note = "attributes are integers; turn an `f64` into one with `vpart::fixed(value, places)`"
+)]
 pub trait CountedRow<const D: usize> {
     #[doc(hidden)]
     fn split(&self) -> ([i64; D], u64);

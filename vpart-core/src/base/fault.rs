@@ -16,6 +16,21 @@ pub enum Fault {
     Domain,
     /// A cost is NaN.
     NotANumber,
+    /// [`Fault::DivisionByZero`] where nothing excludes empty parts, the usual cause.
+    DivisionByZeroWithoutSizes,
+    /// The same for [`Fault::NotANumber`].
+    NotANumberWithoutSizes,
     /// A `Sizes` outgrew its inline room in a build without `alloc`.
     TooManyRanges,
+}
+
+impl Fault {
+    /// The same fault in a problem whose parts may be empty.
+    pub(crate) const fn without_sizes(self) -> Self {
+        match self {
+            Self::DivisionByZero => Self::DivisionByZeroWithoutSizes,
+            Self::NotANumber => Self::NotANumberWithoutSizes,
+            other => other,
+        }
+    }
 }

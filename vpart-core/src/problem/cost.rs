@@ -31,6 +31,33 @@ pub trait Cost: Number + PartialOrd + Debug + Display + Send + Sync + 'static {
     }
 }
 
+/// The type of a closure that declares none. With one implementation, inference still finds it.
+#[diagnostic::on_unimplemented(
+    message = "this closure gives `{T}`, and one without a return type must give `i64`",
+    label = "this is `{T}`",
+    note = "for an `f64` or an `i128`, say so: `|x| -> f64 {{ ... }}`; convert other numbers with `as i64`"
+)]
+pub trait DefaultCost<T> {
+    /// The value.
+    fn of(value: T) -> i64;
+}
+
+impl DefaultCost<i64> for i64 {
+    #[inline(always)]
+    fn of(value: i64) -> i64 {
+        value
+    }
+}
+
+/// The value of such a closure.
+#[inline(always)]
+pub fn default_cost<T>(value: T) -> i64
+where
+    i64: DefaultCost<T>,
+{
+    i64::of(value)
+}
+
 impl Cost for i64 {
     #[inline]
     fn to_f64(self) -> f64 {

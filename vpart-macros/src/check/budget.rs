@@ -22,7 +22,8 @@ pub fn budget(
     };
     let (spend, limit) = (closure::syntax(spend, errors), limit.parse::<Expr>(errors));
     let spend_type = number_type("`spend`", spend.as_slice(), errors);
-    let spend = closure::check(spend?, &Place::per_part("`spend`"), attributes, errors);
+    let mut spend = closure::check(spend?, &Place::per_part("`spend`"), attributes, errors);
+    spend.has_default_type = spend.returns.is_none();
     let mut limit = peel(&limit?).clone();
     if let Expr::Closure(_) = limit {
         errors.on(&limit, "`limit` is a value, not a closure; it may read `self`");

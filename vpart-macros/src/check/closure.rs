@@ -80,8 +80,14 @@ pub fn check(
         }
     }
     let level = place.level.unwrap_or(Separability::Complete);
-    let mut closure =
-        Closure { inputs, body: *syntax.body, returns, level, literal_indices: Vec::new() };
+    let mut closure = Closure {
+        inputs,
+        body: *syntax.body,
+        returns,
+        has_default_type: false,
+        level,
+        literal_indices: Vec::new(),
+    };
     uses::inspect(&mut closure, attributes, errors);
     closure
 }
@@ -114,6 +120,12 @@ fn named_input(pattern: &Pat, place: &Place) -> Result<Input, String> {
         }
         None => Err(unknown("input", name, place.offers)),
     }
+}
+
+/// The name of the sums, if a reader would take it for another input.
+pub fn misleading_name(closure: &Closure) -> Option<&syn::Ident> {
+    let Pat::Ident(binding) = untyped(&closure.inputs.first()?.1) else { return None };
+    INPUTS.iter().any(|(name, _)| binding.ident == name).then_some(&binding.ident)
 }
 
 pub fn untyped(pattern: &Pat) -> &Pat {

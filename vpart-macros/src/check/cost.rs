@@ -3,7 +3,7 @@
 use super::clauses::Value;
 use super::closure::{self, Place, return_type};
 use crate::errors::{Errors, one_of, unknown};
-use crate::model::{Attributes, Combine, Cost, Separability};
+use crate::model::{Attributes, Closure, Combine, Cost, Separability};
 use crate::parse;
 use proc_macro2::{Delimiter, Group, TokenTree};
 use quote::ToTokens;
@@ -27,8 +27,10 @@ pub fn cost(
     };
     let cost_type = number_type("a cost", &closures, errors);
     let place = Place::cost(separability?);
-    let mut closures: Vec<_> =
-        closures.into_iter().map(|c| closure::check(c, &place, attributes, errors)).collect();
+    let has_default_type = closures.iter().all(|closure| return_type(closure).is_none());
+    let check =
+        |syntax| Closure { has_default_type, ..closure::check(syntax, &place, attributes, errors) };
+    let mut closures: Vec<_> = closures.into_iter().map(check).collect();
     let cost = if table.is_some() {
         Cost::PerAttribute(closures)
     } else {

@@ -10,7 +10,7 @@ mod curvature;
 mod sizes;
 mod uses;
 
-pub use closure::type_name;
+pub use closure::{misleading_name, type_name};
 pub use sizes::size_set;
 
 use crate::errors::Errors;

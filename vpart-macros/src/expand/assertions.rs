@@ -4,7 +4,9 @@
 //! that mentions a generic parameter fails only when that instance is built, and cannot.
 
 use super::{Expansion, constants, sizes, spans};
+use crate::check::misleading_name;
 use crate::model::{Parts, Separability, SizeSet, Sizes};
+use crate::tokens::generated;
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
@@ -26,6 +28,7 @@ pub(super) fn assertions(expansion: &Expansion<'_>) -> Assertions {
     asserter.indices();
     asserter.sizes();
     asserter.values();
+    asserter.names();
     asserter.fixed_size();
     asserter.assertions
 }
@@ -159,6 +162,13 @@ impl Asserter<'_> {
             if set.len() == 1 || !self.expansion.problem.item.is_generic(&span) {
                 self.assert(guilty, quote!(#span.holds_a_size()), message, &values);
             }
+        }
+    }
+
+    fn names(&mut self) {
+        for name in self.expansion.problem.closures().filter_map(misleading_name) {
+            let warning = quote_spanned!(generated(name.span())=> __vpart::first_parameter_named_like_an_input());
+            self.assertions.concrete.extend(quote!(const _: () = #warning;));
         }
     }
 

@@ -2,10 +2,10 @@
 
 use super::Expansion;
 use super::checked::Rewriter;
-use crate::model::{Closure, Input, Separability};
-use crate::tokens::{local, peel, regrouped};
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
+use crate::model::{Closure, Input, Separability, SizeTerm, Sizes};
+use crate::tokens::{generated, local, peel, regrouped};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat, Type};
 
@@ -21,6 +21,16 @@ impl<'a> Body<'a> {
             expansion,
             rewriter: Rewriter::new(&expansion.problem.attributes.names, &expansion.d),
             guard: quote!(__vpart::Guard::new()),
+        }
+    }
+
+    /// For a closure that sees a partition. Its errors advise `sizes` only if there are none yet.
+    pub fn of_partition(expansion: &'a Expansion<'a>) -> Self {
+        match &expansion.problem.sizes {
+            Sizes::Shared(set) if matches!(set[..], [SizeTerm::Any]) => {
+                Self { guard: quote!(__vpart::Guard::without_sizes()), ..Self::new(expansion) }
+            }
+            _ => Self::new(expansion),
         }
     }
 
@@ -54,6 +64,10 @@ impl<'a> Body<'a> {
             body.rewriter.on_return(exit.clone());
             let (bindings, checked) =
                 (body.bindings(closure), unbraced(body.checked(&closure.body)));
+            let checked = match closure.has_default_type {
+                true => default_cost(&closure.body, &checked),
+                false => checked,
+            };
             quote!(#bindings let #value: #output = #checked; #exit(#value))
         })
     }
@@ -86,6 +100,16 @@ impl<'a> Body<'a> {
         };
         inputs.iter().map(binding).collect()
     }
+}
+
+/// Has the compiler report a wrong type on the `written` body, with the remedy.
+fn default_cost(written: &Expr, checked: &TokenStream) -> TokenStream {
+    let mut spans = written.to_token_stream().into_iter().map(|token| generated(token.span()));
+    let first = spans.next().unwrap_or_else(Span::mixed_site);
+    let (last, value) = (spans.last().unwrap_or(first), local("value"));
+    let mut arms = Group::new(Delimiter::Brace, quote!((#value,) => #value));
+    arms.set_span(last);
+    quote_spanned!(first=> __vpart::default_cost(match (#checked,) #arms))
 }
 
 fn wants_reference(pattern: &Pat) -> bool {

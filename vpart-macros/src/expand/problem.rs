@@ -25,7 +25,8 @@ pub(super) fn implementation(
     };
     let (sizes, cost) = (sizes::body(expansion), cost(expansion));
     let require = problem.require.as_ref().map(|require| {
-        let body = Body::new(expansion).closure(require, &quote!(__vpart::bool), &quote!(check));
+        let body =
+            Body::of_partition(expansion).closure(require, &quote!(__vpart::bool), &quote!(check));
         method(expansion, &quote!(allows), Separability::Separable, &quote!(__vpart::bool), &body)
     });
     let budget = budget(expansion);
@@ -135,7 +136,7 @@ fn outline(expansion: &Expansion<'_>) -> TokenStream {
 fn cost(expansion: &Expansion<'_>) -> TokenStream {
     let problem = expansion.problem;
     let cost_type = quote::ToTokens::to_token_stream(&problem.cost_type);
-    let body = |closure| Body::new(expansion).closure(closure, &cost_type, &quote!(cost));
+    let body = |closure| Body::of_partition(expansion).closure(closure, &cost_type, &quote!(cost));
     let body = match &problem.cost {
         Cost::Shared(closure) => body(closure),
         Cost::PerAttribute(closures) => {
@@ -182,7 +183,7 @@ fn budget(expansion: &Expansion<'_>) -> TokenStream {
         );
     };
     let (this, output) = (receiver(), quote::ToTokens::to_token_stream(&budget.spend_type));
-    let spend = Body::new(expansion).closure(&budget.spend, &output, &quote!(cost));
+    let spend = Body::of_partition(expansion).closure(&budget.spend, &output, &quote!(cost));
     let spend = method(expansion, &quote!(spend), Separability::Separable, &output, &spend);
     let limit = Body::new(expansion).finish_with(|body| {
         let (limit, guard, value) = (body.checked(&budget.limit), local("guard"), local("value"));

@@ -9,6 +9,9 @@ use crate::base::method::Method;
 use core::fmt::{self, Display, Formatter};
 use core::time::Duration;
 
+/// Beyond this a refusal does not advise a higher `memory_limit`: 1 TiB, or the address space.
+const MOST_INSTALLED_BYTES: u64 = if usize::BITS < 64 { usize::MAX as u64 } else { 1 << 40 };
+
 /// Why there is no answer. The `Display` form gives the value, the limit and the remedy.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -155,6 +158,13 @@ impl Display for Limit {
             Self::Memory { needed, allowed } if needed <= allowed => write!(
                 f,
                 "the allocator refused {}, although the memory limit is {}; lower `memory_limit`",
+                Bytes(needed),
+                Bytes(allowed)
+            ),
+            Self::Memory { needed, allowed } if needed > MOST_INSTALLED_BYTES => write!(
+                f,
+                "the estimated memory is {} and the memory limit is {}; no machine has \
+                 the room for such a `memory_limit`, so round the attributes to coarser units, or use fewer parts",
                 Bytes(needed),
                 Bytes(allowed)
             ),

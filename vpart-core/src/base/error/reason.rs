@@ -350,7 +350,8 @@ fn describe(f: &mut Formatter<'_>, place: fmt::Arguments<'_>, fault: Fault) -> f
                 u128::MAX >> (128 - u32::from(magnitude))
             )
         }
-        Fault::DivisionByZero => write!(
+        Fault::DivisionByZero => write!(f, "{place} divides by zero; handle that case"),
+        Fault::DivisionByZeroWithoutSizes => write!(
             f,
             "{place} divides by zero; handle that case, or exclude empty parts with `sizes: 1..`"
         ),
@@ -359,6 +360,10 @@ fn describe(f: &mut Formatter<'_>, place: fmt::Arguments<'_>, fault: Fault) -> f
             "{place} takes an integer root or logarithm outside its domain; handle that case"
         ),
         Fault::NotANumber => write!(
+            f,
+            "{place} gives NaN, as 0 / 0 or the root of a negative number does; handle that case"
+        ),
+        Fault::NotANumberWithoutSizes => write!(
             f,
             "{place} gives NaN; handle that case, or exclude empty parts with `sizes: 1..`"
         ),

@@ -48,9 +48,10 @@ impl<'a> Recorder<'a> {
         Self { source, oracle, input, totals, prefixes: BTreeMap::new() }
     }
 
-    /// For each site, the longest list of values that any sample gave.
+    /// For each site, the longest list of values that any sample gave, unless two disagree.
     pub fn record(&mut self, graph: &mut Graph<'_>, call: Call) -> Result<Recording, Exhausted> {
         let mut best: Recording = vec![Vec::new(); call.closure.sites];
+        let mut vary = vec![false; best.len()];
         for sample in [Sample::Average, Sample::Small, Sample::Large] {
             let Some((sums, sizes)) = self.point(graph, call, sample)? else { continue };
             let (n, p) = (self.input.agents as i64, self.input.parts() as i64);
@@ -72,12 +73,14 @@ impl<'a> Recorder<'a> {
                 .into_iter()
                 .filter(|_| is_whole)
                 .for_each(|(site, value)| sites[site].push(value));
-            for (best, values) in best.iter_mut().zip(sites) {
+            for ((best, values), varies) in best.iter_mut().zip(sites).zip(&mut vary) {
+                *varies |= values.len() == best.len() && values != *best;
                 if values.len() > best.len() {
                     *best = values;
                 }
             }
         }
+        best.iter_mut().zip(vary).filter(|site| site.1).for_each(|site| site.0.clear());
         Ok(best)
     }
 

@@ -35,19 +35,28 @@ pub mod fallbacks {
 /// Remembers the first fault of one evaluation. An operation inside a nested closure cannot
 /// return early, so it saturates and leaves the fault here for the next [`Guard::check`].
 #[derive(Debug, Default)]
-pub struct Guard(Cell<Option<Fault>>);
+pub struct Guard {
+    fault: Cell<Option<Fault>>,
+    lacks_sizes: bool,
+}
 
 impl Guard {
     /// A guard that has seen no fault.
     #[inline(always)]
     pub fn new() -> Self {
-        Self(Cell::new(None))
+        Self { fault: Cell::new(None), lacks_sizes: false }
+    }
+
+    /// The same for a closure that sees a part, in a declaration without `sizes`.
+    #[inline(always)]
+    pub fn without_sizes() -> Self {
+        Self { lacks_sizes: true, ..Self::new() }
     }
 
     /// `value`, unless a fault came before it.
     #[inline(always)]
     pub fn check<T>(&self, value: T) -> Result<T, Fault> {
-        match self.0.get() {
+        match self.fault.get() {
             None => Ok(value),
             Some(fault) => Err(fault),
         }
@@ -71,7 +80,8 @@ impl Guard {
     #[inline(always)]
     fn fail<T>(&self, fault: Fault, substitute: T) -> T {
         core::hint::cold_path();
-        self.0.set(self.0.get().or(Some(fault)));
+        let fault = if self.lacks_sizes { fault.without_sizes() } else { fault };
+        self.fault.set(self.fault.get().or(Some(fault)));
         substitute
     }
 }

@@ -165,7 +165,7 @@ pub(super) fn enclose(op: &Op, count: usize, operand: impl Fn(usize) -> Range) -
         Op::Variable(variable) => Range::Integer(variable.range.0.into(), variable.range.1.into()),
         Op::Opaque(_, Sort::Integer) => ANY_INTEGER,
         Op::Opaque(_, Sort::Real) => ANY_REAL,
-        Op::Opaque(_, Sort::Truth) => Range::Integer(0, 1),
+        Op::Opaque(_, Sort::Truth | Sort::Comparison) => Range::Integer(0, 1),
         Op::Linear(ref factors, constant) => {
             let (mut low, mut high) = (constant, constant);
             for (at, &factor) in factors.iter().enumerate() {

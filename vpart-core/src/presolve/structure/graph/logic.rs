@@ -1,6 +1,6 @@
 //! Conditions in negation normal form, and branches as extremes where they are that.
 
-use super::{Graph, Id, Op, Range};
+use super::{Graph, Id, Op, Range, Sort};
 use alloc::vec::Vec;
 
 impl Graph<'_> {
@@ -9,7 +9,17 @@ impl Graph<'_> {
             true => self.exact_integer(a).zip(self.exact_integer(b)),
             false => Some((a, b)),
         };
-        let Some((a, b)) = integers else { return self.intern(Op::Less { or_equal }, &[a, b]) };
+        let Some((a, b)) = integers else {
+            // Between two close values, the last bit decides.
+            let (less, is_unsure) = (
+                self.intern(Op::Less { or_equal }, &[a, b]),
+                self.of(a).is_regrouped || self.of(b).is_regrouped,
+            );
+            return match is_unsure {
+                true => self.opaque(Sort::Comparison, &[a, b, less]),
+                false => less,
+            };
+        };
         let excess = self.linear(&[(a, 1), (b, -1)], (!or_equal).into());
         self.not_positive(excess)
     }
@@ -95,6 +105,8 @@ impl Graph<'_> {
             {
                 [(low, high), (high, low)].iter().position(|&pair| pair == (a, b)).map(|at| at == 1)
             }
+            // Whichever way an unsure comparison of the two goes, it picks about the same value.
+            (Op::Opaque(_, Sort::Comparison), &[_, _, less]) => self.picks_extreme(less, a, b),
             (Op::NotPositive, &[excess]) => {
                 let (a, b) = if self.is_real(a) {
                     (self.exact_integer(a)?, self.exact_integer(b)?)

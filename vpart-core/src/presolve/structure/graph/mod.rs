@@ -62,6 +62,8 @@ pub(super) enum Sort {
     Integer,
     Real,
     Truth,
+    /// The truth of its last operand, unless rounding has it the other way.
+    Comparison,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -50,6 +50,8 @@ pub(crate) struct Properties {
     pub grain: f64,
     /// Whether a real has been computed without rounding.
     is_exact: bool,
+    /// Whether its last bits may differ from the closure's, since a product or sum was regrouped.
+    pub(super) is_regrouped: bool,
     /// Whether it holds an integer that `as f64` may have rounded.
     is_rounded: bool,
     /// Whether a subtraction has then made a staircase of that rounding.
@@ -90,6 +92,7 @@ impl Graph<'_> {
                 || matches!(op, Op::Real(_) | Op::Neg | Op::Abs | Op::Max | Op::Min),
             is_rounded: *op == Op::ToReal && range.magnitude() >= EXACT_INTEGERS,
             is_staircase: false,
+            is_regrouped: self.may_be_regrouped(node, range),
         };
         found.is_exact |= *op == Op::ToReal && !found.is_rounded;
         for (at, &id) in operands.iter().enumerate() {
@@ -103,6 +106,7 @@ impl Graph<'_> {
             found.bend = found.bend.and(operand.bend.through(outer));
             found.is_opaque |= operand.is_opaque;
             found.is_exact &= operand.is_exact || matches!(range, Range::Integer(..));
+            found.is_regrouped |= operand.is_regrouped;
             found.is_rounded |= operand.is_rounded;
             found.is_staircase |= operand.is_staircase;
         }
@@ -122,6 +126,16 @@ impl Graph<'_> {
             found.trend = Trend::UNKNOWN;
         }
         found
+    }
+
+    fn may_be_regrouped(&self, Node { op, operands }: &Node, range: Range) -> bool {
+        matches!(range, Range::Real { .. })
+            && match op {
+                Op::Add => operands.len() > 2 && !self.may_cancel(operands),
+                Op::Mul => matches!(self.node(operands[1]).op, Op::Power(_)),
+                Op::Power(exponent) => *exponent > 2,
+                _ => false,
+            }
     }
 
     pub fn may_cancel(&self, summands: &[Id]) -> bool {

@@ -1,7 +1,7 @@
 //! Algebraic simplification, so that different wordings of one function give one node.
 
 use super::properties::EXACT_INTEGERS;
-use super::{Graph, Id, Op, Range};
+use super::{Function, Graph, Id, Op, Range, Sort};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -22,6 +22,13 @@ impl Graph<'_> {
             (&Op::Power(exponent), &[a]) => self.power(a, exponent),
             (Op::Div | Op::DivFloor, &[a, b]) => self.quotient(op, a, b),
             (Op::Powf, &[a, b]) if self.as_real(b) == Some(2.0) => self.power(a, 2),
+            // At a jump, the last bit of the argument decides the value.
+            (Op::Truncate, &[a]) if self.of(a).is_regrouped => self.opaque(Sort::Integer, &[a]),
+            (Op::Function(Function::Floor | Function::Ceil | Function::Round), &[a])
+                if self.of(a).is_regrouped =>
+            {
+                self.opaque(Sort::Real, &[a])
+            }
             (Op::Truncate, &[a]) => self.exact_integer(a).unwrap_or_else(|| self.intern(op, &[a])),
             (Op::NotPositive, &[a]) => self.not_positive(a),
             (&Op::Less { or_equal }, &[a, b]) => self.less(a, b, or_equal),
@@ -159,10 +166,12 @@ impl Graph<'_> {
             };
         }
         let ((left, base, m), (right, other, n)) = (self.monomial(a), self.monomial(b));
-        if base != other {
+        let scale = self.product(left, right);
+        // Without a factor left, nothing would show that the product has been regrouped.
+        if base != other || self.as_real(scale) == Some(1.0) && left != right {
             return self.intern(Op::Mul, &[a, b]);
         }
-        let (scale, power) = (self.product(left, right), self.power(base, m + n));
+        let power = self.power(base, m + n);
         self.product(scale, power)
     }
 

@@ -58,7 +58,7 @@ pub(super) fn reduce<'a>(
             && findings.has_equal_terms
             && context.grows_with_imbalance(graph, &functions)?;
     let structure = structure(graph, columns, &shape, &functions, &windows, grows)?;
-    let programs = Programs::new(graph, &functions, shape.separability)?;
+    let programs = Programs::new(graph, &functions, shape.separability, columns.sizes.0 == 0)?;
     let cost =
         !is_rewritten && !findings.is_tabulated && declared.is_separable() == shape.is_separable();
     let delegates = Delegation { conditions: !is_rewritten, cost, terms: cost && !is_convex };

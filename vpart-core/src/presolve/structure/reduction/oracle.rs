@@ -20,6 +20,7 @@ pub(super) struct Programs {
     cells: Option<PerPart<Vec<Program>>>,
     /// Unless it is a black box.
     require: PerPart<Option<Program>>,
+    allows_empty_parts: bool,
 }
 
 impl Programs {
@@ -27,6 +28,7 @@ impl Programs {
         graph: &mut Graph<'_>,
         functions: &Functions,
         level: Separability,
+        allows_empty_parts: bool,
     ) -> Result<Self, Exhausted> {
         let mut compile = |&id: &Id| graph.tick(0).map(|()| graph.program(id));
         let costs = match (&functions.terms, functions.general) {
@@ -40,7 +42,7 @@ impl Programs {
         let require = functions.require.map(|&id| {
             graph.tick(0).map(|()| (!graph.of(id).is_opaque).then(|| graph.program(id)))
         })?;
-        Ok(Self { costs, cells, require })
+        Ok(Self { costs, cells, require, allows_empty_parts })
     }
 }
 
@@ -120,6 +122,7 @@ impl<O: ?Sized> Reduced<'_, O> {
             true => Fault::NotANumber,
             false => Fault::Overflow { signed: true, bits: 128 },
         };
+        let fault = if self.programs.allows_empty_parts { fault.without_sizes() } else { fault };
         let sum = sums.iter().copied().max_by_key(|sum| sum.unsigned_abs()).unwrap_or(0);
         Why::CostFault { fault, sum }.into()
     }
