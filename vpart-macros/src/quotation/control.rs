@@ -141,8 +141,11 @@ impl Translator<'_> {
             Some(init) if init.diverge.is_some() => return Err(unsupported(&init.expr)),
             Some(init) => match (&mut *init.expr, &binding.pat) {
                 (Expr::Closure(closure), Pat::Ident(name)) => {
+                    let outer = self.survey.keeps_order;
+                    self.survey.keeps_order &= self.survey.helpers_keep_order;
                     let (closure, slot) =
                         (self.closure(closure)?, self.scope.bind(name, Role::Helper));
+                    self.survey.keeps_order = outer;
                     return Ok(quote!(__S::Let(__P::Bind(#slot), &#closure)));
                 }
                 (Expr::MethodCall(call), _)

@@ -15,6 +15,8 @@ pub struct Survey {
     pub has_singles: bool,
     /// Whether native expressions run in the order in which the core's eager iterators meet them.
     pub keeps_order: bool,
+    /// The same for those in a named closure, which two stages of an iterator may call in turns.
+    pub helpers_keep_order: bool,
     pub reads_self: bool,
 }
 
@@ -30,11 +32,12 @@ pub fn survey(body: &Expr) -> Result<Survey, Unsupported> {
     }
     let is_shared = |helper: &Ident| search.paths.iter().filter(|&name| name == helper).count() > 1;
     let is_lazy = has(&["map", "flat_map", "filter"]);
-    let reorders = has(&["rev", "clone"]) || search.helpers.iter().any(is_shared);
+    let reorders = has(&["rev", "clone"]);
     Ok(Survey {
         has_items: search.has_items,
         has_singles: body.to_token_stream().to_string().contains("f32"),
         keeps_order: !(is_lazy && reorders),
+        helpers_keep_order: !(is_lazy && search.helpers.iter().any(is_shared)),
         reads_self: has(&["self"]),
     })
 }
