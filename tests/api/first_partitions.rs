@@ -116,6 +116,25 @@ fn a_clique_as_large_as_the_parts_takes_linear_work() {
 }
 
 #[test]
+fn allowed_parts_and_exact_sizes_hold_in_the_first_partition() {
+    let (loads, shards) = (values(5000, 1000), Makespan { parts: 250, sizes: Sizes::from(20) });
+    let parts = |j: usize| [j % 250, j * j % 241];
+    let confined = (0..5000).fold(shards.instance(&loads), |it, j| it.only_in(j, parts(j)));
+    let first = confined.work_limit(0).best_effort().unwrap();
+    assert!(first.assignment().iter().enumerate().all(|(j, k)| parts(j).contains(k)));
+}
+
+#[test]
+fn two_groups_are_found_for_any_conflicts_that_allow_them() {
+    let (shards, mut rng) = (makespan(2), fastrand::Rng::with_seed(4));
+    let pairs: Vec<_> =
+        (0..900).map(|_| (2 * rng.usize(..500), 2 * rng.usize(..500) + 1)).collect();
+    let apart = pairs.iter().fold(shards.instance(1..=1000), |it, &(a, b)| it.apart(a, b));
+    let first = apart.work_limit(0).best_effort().unwrap();
+    assert!(pairs.iter().all(|&(a, b)| first.assignment()[a] != first.assignment()[b]));
+}
+
+#[test]
 fn a_planted_perfect_schedule_is_found() {
     let mut rng = fastrand::Rng::with_seed(3);
     let machine = |_| {

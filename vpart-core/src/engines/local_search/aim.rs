@@ -9,6 +9,12 @@ use crate::search::construct::gauge::loss_form;
 /// Penalties start this many times a typical agent's cost, so that descents keep the constraints.
 const FIRST_SEVERITY: f64 = 16.0;
 
+/// What a move costs at first, in typical agents. More send more agents home at once.
+const FIRST_MOVE_PRICE: f64 = 0.1;
+
+/// A price of a move that only breaks ties.
+pub(super) const TIE_PRICE: f64 = 1e-12;
+
 /// The weights in the energy.
 #[derive(Clone, Copy)]
 pub(super) struct Aim {
@@ -25,6 +31,8 @@ pub(super) struct Aim {
     pub severity: f64,
     pub overdraft_weight: f64,
     pub move_price: f64,
+    /// The moves beyond which they count as an overdraft.
+    pub most_moves: u64,
     /// What a typical agent costs and spends.
     pub cost_scale: f64,
     pub spend_scale: f64,
@@ -32,8 +40,6 @@ pub(super) struct Aim {
     pub pull: f64,
     /// Whether some parts are closed.
     pub closes: bool,
-    /// The share of exchanges that start from an offending part.
-    pub focus: f64,
 }
 
 impl Default for Aim {
@@ -47,11 +53,11 @@ impl Default for Aim {
             severity: FIRST_SEVERITY,
             overdraft_weight: 1.0,
             move_price: 0.0,
+            most_moves: u64::MAX,
             cost_scale: 1.0,
             spend_scale: 1.0,
             pull: 0.0,
             closes: false,
-            focus: 0.75,
         }
     }
 }
@@ -86,12 +92,25 @@ impl Walker {
         };
         aim.pull = [1.0, 0.0, 1.0, 2.0][turn as usize % 4] / input.parts() as f64;
         aim.severity = aim.severity.clamp(1e-3, 1e3);
-        aim.move_price = match input.rules.is_near() {
-            true if self.cycle.trims => 0.1,
-            true => 1e-12,
-            false => 0.0,
+        if input.rules.is_near() {
+            self.ration_moves(cx);
+        }
+    }
+
+    /// The ε-constraint method. A search for a lower cost gets ever more moves, so that it tries
+    /// few first. A search for fewer moves gets less than the record has, or else pays for each.
+    fn ration_moves(&mut self, cx: Context<'_>) {
+        let (cycle, aim, record) = (&self.cycle, &mut self.aim, self.record.moves);
+        let is_priced = cycle.trims && cycle.fruitless % 4 == 2;
+        let ration = match cycle.trims {
+            true if is_priced => u64::MAX,
+            true if cycle.fruitless == 0 => record - self.rng.stride(record.div_ceil(16)),
+            true => record - 1,
+            false => self.partition.moves + ((1 << cycle.count.min(40)) >> 2),
         };
-        aim.focus = 0.75;
+        aim.most_moves = ration.min(cx.land.input.rules.max_moves().unwrap_or(u64::MAX));
+        aim.move_price = if is_priced { FIRST_MOVE_PRICE } else { TIE_PRICE };
+        aim.severity = aim.severity.max(FIRST_SEVERITY);
     }
 
     /// Sets the target below the record, and rates all parts anew.
@@ -103,8 +122,9 @@ impl Walker {
         let step = (self.cycle.boldness * (record - least.max(self.goal))).max(finest);
         let target = if self.cycle.trims { record } else { record - step };
         let target = if land.is_real { target } else { libm::ceil(target) };
-        self.aim.target =
-            Some(target).filter(|_| self.wants_target(cx) && self.record != Score::NONE);
+        // Repairs aim at the goal, or they would take any agent at all.
+        let target = if self.record == Score::NONE { self.goal } else { target };
+        self.aim.target = Some(target).filter(|target| self.wants_target(cx) && target.is_finite());
         let input = land.input;
         let is_shared = input.sizes.rules[0].only_twins_follow
             && loss_form(input, 0).is_some_and(|form| form.terms.len() == 1 && form.per_agent == 0);

@@ -2,6 +2,7 @@
 //! which a part that keeps breaking a constraint gains weight (Morris), while the penalties as a
 //! whole rise and fall to keep the search near the boundary (strategic oscillation).
 
+use super::aim::TIE_PRICE;
 use super::standing::Score;
 use super::walker::{Context, Walker};
 use crate::base::random::Rng;
@@ -20,11 +21,13 @@ const RISES: usize = 64;
 #[derive(Clone, Default)]
 pub(super) struct Cycle {
     /// The cycles so far, and those since the last record.
-    count: u64,
+    pub count: u64,
     pub fruitless: u64,
     /// The descents since the walker was given a partition.
     descents: u32,
     is_descent: bool,
+    /// Whether it began without a record.
+    is_repair: bool,
     /// Whether it seeks fewer moves at the cost of the record.
     pub trims: bool,
     /// The share of the way from the record to the goal that the target lies at.
@@ -87,10 +90,15 @@ impl Walker {
         }
         if is_record {
             cycle.fruitless = 0;
-            let needs_target = self.aim.target.is_none() && self.wants_target(cx);
+            let is_spent = self.cycle.trims
+                && self.record.moves <= self.aim.most_moves
+                && self.aim.most_moves < u64::MAX;
             let has_arrived =
                 !self.cycle.trims && self.has_reached_goal(cx) && self.record.moves > 0;
-            if self.aim.closes || needs_target || has_arrived {
+            if self.cycle.is_repair {
+                self.cycle.descents = 0;
+            }
+            if self.aim.closes || self.cycle.is_repair || has_arrived || is_spent {
                 self.cycle.descents = self.cycle.descents.saturating_sub(1);
                 return self.begin_cycle(cx);
             }
@@ -113,7 +121,7 @@ impl Walker {
     /// Adapts the penalties.
     fn review(&mut self, cx: Context<'_>) {
         let parts = self.used.members.len() as u64;
-        let is_overdrawn = self.is_overdrawn(cx);
+        let is_overdrawn = self.is_overdrawn(cx) || self.partition.moves > self.aim.most_moves;
         let (aim, cycle) = (&mut self.aim, &mut self.cycle);
         cycle.review_at = cycle.now + 8 + parts;
         self.steps += 2 * parts;
@@ -130,11 +138,11 @@ impl Walker {
         aim.overdraft_weight = 1.0 + (aim.overdraft_weight - 1.0 + 1e-9) * WEIGHT_MEMORY;
         aim.overdraft_weight += if is_overdrawn { 0.25 } else { 0.0 };
         let is_admissible = self.violated == 0 && !is_overdrawn;
-        if cycle.trims {
+        if cycle.trims && aim.move_price > TIE_PRICE {
             let is_as_good =
                 is_admissible && self.loss <= self.record.loss + self.record.slack(cx.land);
             aim.move_price *= if is_as_good { ADAPTATION } else { 1.0 / ADAPTATION };
-            aim.move_price = aim.move_price.clamp(1e-12, 1e6);
+            aim.move_price = aim.move_price.clamp(2.0 * TIE_PRICE, 1e6);
         }
         if !aim.closes && (!is_admissible || !cycle.is_descent) {
             aim.severity *= if is_admissible { 1.0 / ADAPTATION } else { ADAPTATION };
@@ -153,6 +161,7 @@ impl Walker {
             && (self.has_reached_goal(cx) || descents >= most_descents && turn % 3 == 0);
         self.cycle.is_descent = descents < most_descents && !self.cycle.trims && !land.has_charges;
         let is_descent = self.cycle.is_descent;
+        self.cycle.is_repair = !has_record;
         (self.cycle.count, self.cycle.descents) = (turn + 1, descents.saturating_add(1));
         self.cycle.boldness = match is_descent {
             true => libm::pow(0.125, descents.into()),
@@ -170,6 +179,8 @@ impl Walker {
         self.choose_aim(cx, if is_descent { descents.into() } else { turn });
         let cycle = &mut self.cycle;
         let least = PATIENCE * (parts + 8);
+        // Few of the exchanges of a pair are free of moves, and they take longer to find.
+        let least = least + if input.rules.is_near() { land.gauge.units.min(1 << 10) } else { 0 };
         let length = least << self.rng.u32(..=(cycle.now / least / 2).max(4).ilog2());
         let is_constraint =
             self.aim.target.is_some() || self.aim.closes || !has_record || cycle.trims;
@@ -181,7 +192,7 @@ impl Walker {
         if is_hot {
             cycle.rises.sort_unstable_by(f64::total_cmp);
             let rank = self.rng.stride(cycle.rises.len().div_ceil(2) as u64) as usize - 1;
-            cycle.cooling = 0.5 * cycle.rises[rank] / length as f64;
+            cycle.cooling = cycle.rises[rank] / length as f64;
         }
         if !is_descent && (land.has_gaps || self.cycle.fruitless % 4 == 3) && !self.cycle.trims {
             self.kick(cx);

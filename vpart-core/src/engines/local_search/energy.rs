@@ -12,7 +12,7 @@ use crate::search::construct::gauge::{capacities, fixed_charge, loss_form};
 use alloc::vec::Vec;
 
 /// A penalty is the overload plus this times its square. More spreads an overload over more parts.
-const CONVEXITY: f64 = 0.25;
+const CONVEXITY: f64 = 0.125;
 
 #[derive(Clone, Copy)]
 pub(super) enum Term {
@@ -155,8 +155,8 @@ impl Walker {
             input.rules.moves(kind, ids[1 - side]) as i64
                 - input.rules.moves(kind, ids[side]) as i64
         };
-        if let Some(most) = input.rules.max_moves() {
-            let beyond = [self.partition.moves as f64 - most as f64, 0.0];
+        if aim.most_moves < u64::MAX {
+            let beyond = [self.partition.moves as f64 - aim.most_moves as f64, 0.0];
             let slope = [aim.severity * aim.overdraft_weight, 0.0];
             let term = Term::Hinges { beyond, slope, bend: [0.0; 2] };
             self.push_term(term, |side, kind| moves(side, kind) * (2 * side as i64 - 1));

@@ -33,6 +33,9 @@ const PIECE: usize = 128;
 /// cheaper partition from elsewhere is likely to move nearly everyone.
 const LOYAL_CYCLES: u64 = 6;
 
+/// About what setting a piece up takes, and enough to make the meter look at the clock first.
+const SETUP_STEPS: u64 = 70_000;
+
 const WALK: usize = 0;
 const DECOMPOSE: usize = 1;
 const SOLVE_EXACTLY: usize = 2;
@@ -41,6 +44,7 @@ pub(super) struct LocalSearch<'a> {
     task: Task<'a>,
     /// Made at the first turn, since many solves end before it.
     state: Option<State<'a>>,
+    bytes: f64,
     /// The work so far, and at the last gain.
     spent: u64,
     gained_at: u64,
@@ -57,11 +61,12 @@ struct State<'a> {
     linearization: Option<Linearization<'a>>,
     spend_limit: f64,
     turn: u64,
+    most_walkers: usize,
 }
 
 impl<'a> LocalSearch<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self { task, state: None, spent: 0, gained_at: 0 }
+        Self { task, state: None, bytes: bytes(task), spent: 0, gained_at: 0 }
     }
 }
 
@@ -77,7 +82,7 @@ impl Engine for LocalSearch<'_> {
         let descent = (2e3 * input.counts.len() as f64 * (4 + input.attributes) as f64).min(3e7);
         let promise = (2.0 * self.gained_at as f64 + descent) / (self.spent as f64 + 1.0);
         Forecast {
-            estimate: Estimate { steps: descent, bytes: bytes(self.task) },
+            estimate: Estimate { steps: descent, bytes: self.bytes },
             is_reliable: false,
             promise: promise.clamp(0.25, 1.0),
             // A cost that the analysis has read has a bound, which a descent often meets.
@@ -145,6 +150,7 @@ impl<'a> State<'a> {
             } else {
                 f64::MAX
             },
+            most_walkers: ((run.meter.limits().memory as f64 / bytes(task)) as usize / 2).max(1),
             turn: TURN.max(100 * (most_shares(input) + input.parts() as u64)),
         })
     }
@@ -203,8 +209,7 @@ impl<'a> State<'a> {
             Some(growth) => (WALKERS.0 << growth.min(8)).min(WALKERS.1),
             None => 1,
         };
-        let wanted =
-            wanted.min((run.meter.limits().memory as f64 / bytes(self.task)) as usize).max(1);
+        let wanted = wanted.min(self.most_walkers);
         if self.walkers.is_empty() {
             let start = match run.best.shares().filter(|_| !input.rules.is_near()) {
                 Some(shares) => contents(shares, input.parts()),
@@ -299,7 +304,7 @@ impl<'a> State<'a> {
             steps,
             &mut run.meter,
             &|oracle, (parts, seed, found), mut meter| {
-                let ended = meter.spend(1 << 16).map_err(Error::from).and_then(|()| {
+                let ended = meter.spend(SETUP_STEPS).map_err(Error::from).and_then(|()| {
                     let (cx, held) = (
                         Context { land, oracle },
                         parts.iter().map(|&k| base[k].clone()).collect(),

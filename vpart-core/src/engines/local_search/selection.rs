@@ -6,6 +6,11 @@ use super::landscape::Guide;
 use super::walker::{Context, Walker};
 use crate::base::integer::gcd;
 
+/// The share of exchanges that start from an offending part. The others shuffle the room about.
+const FOCUS: f64 = 0.75;
+/// The agents that are looked at for those who cost no move. More find them in larger parts.
+const LONGEST_SCAN: usize = 1 << 10;
+
 impl Walker {
     /// The best of a few random parts by `rank`. They are in use, unless `may_be_empty`.
     fn draw(&mut self, most: u32, may_be_empty: bool, rank: impl Fn(&Self, usize) -> f64) -> usize {
@@ -41,7 +46,7 @@ impl Walker {
         let (land, rules, p) = (cx.land, &cx.land.input.rules, self.standings.len());
         let (is_balancing, keenness) = (land.guide == Guide::Imbalance, (p.ilog2() / 2).min(4));
         let a = match &self.offenders.members[..] {
-            offenders if !offenders.is_empty() && self.rng.f64() < self.aim.focus => {
+            offenders if !offenders.is_empty() && self.rng.f64() < FOCUS => {
                 offenders[self.rng.index(offenders.len())] as usize
             }
             _ if is_balancing => {
@@ -103,9 +108,21 @@ impl Walker {
                 }
             }
             let mut at = seed.filter(|_| index == 0).unwrap_or_else(|| self.rng.index(held.len()));
-            for _ in 0..held.len().min(8 * hood.items) {
+            // Under `near` the agents who would go home, or at least cost no move, are few and matter.
+            let saving = if rules.is_near() {
+                [None, None, Some(0), Some(1), Some(1)][self.rng.index(5)]
+            } else {
+                None
+            };
+            let from = parts[pair[index]].id;
+            let is_wanted = |kind| {
+                saving
+                    .is_none_or(|saving| rules.moves(kind, to) + saving <= rules.moves(kind, from))
+            };
+            for _ in 0..held.len().min(if saving.is_some() { LONGEST_SCAN } else { 8 * hood.items })
+            {
                 let (kind, count) = held[at];
-                if rules.permits(kind, to) {
+                if is_wanted(kind) && rules.permits(kind, to) {
                     let units = count.min(stride);
                     let copies =
                         if count > units && hood.order > 1 { (count / units).min(2) } else { 1 };

@@ -129,7 +129,8 @@ impl Walker {
         let new = Standing { verdict, violation, excess, pressure, imbalance, ..old };
         self.violated =
             self.violated + usize::from(violation > 0.0) - usize::from(old.violation > 0.0);
-        self.offenders.set(k, violation + excess > 0.0);
+        // Until there is a partition, repairs come first.
+        self.offenders.set(k, violation > 0.0 || excess > 0.0 && self.record != Score::NONE);
         self.used.set(k, size > 0);
         self.totals.set(k, new.totals());
         self.standings[k] = new;

@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 
 /// The parts that are rated in all, and for each agent at least. More give a better partition of a
 /// large input, and give it later.
-const RATINGS: (u64, u64) = (1 << 20, 8);
+const RATINGS: (u64, u64) = (1 << 18, 8);
 /// A numerous kind is placed in about this many portions for each part. More follow the cost more
 /// closely.
 const PORTIONS: u64 = 4;
@@ -117,7 +117,8 @@ impl<'a> Builder<'a, '_, '_> {
         let placements: u64 = input.counts.iter().map(|&count| count.min(portions)).sum();
         // Rating all parts is linear in the input if each has an attribute of its own.
         let least = if p <= input.attributes { p as u64 } else { RATINGS.1 };
-        let width = (RATINGS.0 / placements.max(1)).max(least) as usize;
+        let ratings = if rule == Rule::Balance { 4 * RATINGS.0 } else { RATINGS.0 };
+        let width = (ratings / placements.max(1)).max(least) as usize;
         let per_rating = match rule {
             Rule::Balance => 8 + input.attributes as u64,
             _ => 40 + 4 * input.attributes as u64,

@@ -2,6 +2,7 @@
 //! can take it.
 
 use super::draft::Draft;
+use super::order::Machine;
 use super::tournament::Tournament;
 use super::{Builder, Shares};
 use crate::base::error::Error;
@@ -35,7 +36,8 @@ pub(super) fn key(load: i64, size: u64, k: usize) -> u128 {
 impl Builder<'_, '_, '_> {
     /// Places the kinds in this order. Each part starts from minus its `quota`.
     pub(super) fn largest_first(&mut self, order: &[u32], quotas: &[i64]) -> Result<Shares, Error> {
-        self.complete(self.draft()?, order, quotas)
+        let shares = self.complete(self.draft()?, order, quotas)?;
+        if self.task.input.rules.confines() { self.mend_sizes(shares) } else { Ok(shares) }
     }
 
     /// The same for a draft that lacks only these kinds.
@@ -52,10 +54,39 @@ impl Builder<'_, '_, '_> {
         Ok(scheduler.draft.shares)
     }
 
+    /// The same for machines of different speeds, each agent to where it would end first. That takes
+    /// a look at every machine.
+    pub(super) fn earliest_finish(
+        &mut self,
+        order: &[u32],
+        machines: &[Machine],
+    ) -> Result<Shares, Error> {
+        let (input, mut draft) = (self.task.input, self.draft()?);
+        let paces: Vec<f64> = machines.iter().map(|machine| 1.0 / machine.speed).collect();
+        let mut loads: Vec<f64> = machines.iter().map(|machine| -machine.offset).collect();
+        for kind in order.iter().map(|&kind| kind as usize) {
+            let value = self.values[kind] as f64;
+            for _ in 0..input.counts[kind] {
+                self.spend(60 + 2 * loads.len() as u64)?;
+                let mut best = (f64::INFINITY, draft.last_resort(kind));
+                for (k, (load, pace)) in loads.iter().zip(&paces).enumerate() {
+                    let finish = (load + value) * pace;
+                    if finish < best.0 && draft.fit(kind, k) > 0 {
+                        best = (finish, k);
+                    }
+                }
+                draft.place(kind, best.1, 1);
+                loads[best.1] += value;
+            }
+        }
+        Ok(draft.shares)
+    }
+
     pub(super) fn scheduler<'d>(&self, draft: Draft<'d>, quotas: &[i64]) -> Scheduler<'d> {
         let input = self.task.input;
-        let mut loads: Vec<_> =
-            (0..input.parts()).map(|k| quotas.get(k).map_or(0, |q| -q)).collect();
+        let mut loads: Vec<_> = (0..input.parts())
+            .map(|k| quotas.get(k).map_or(0, |quota| quota.wrapping_neg()))
+            .collect();
         for share in &draft.shares {
             let load = self.values[share.kind].wrapping_mul(share.agents as i64);
             loads[share.part] = loads[share.part].wrapping_add(load);

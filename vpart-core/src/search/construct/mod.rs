@@ -4,6 +4,7 @@
 //! cost chooses among their results. Every rule places all agents, each in a part that it may go
 //! to. Where it finds no room it breaks a constraint, and local search can start from that.
 
+mod augmenting;
 mod best_fit;
 mod colouring;
 mod differencing;
@@ -34,6 +35,8 @@ use greedy::Rule;
 
 /// Differencing is tried up to this many agents times parts. Beyond, largest first leaves little.
 const MOST_DIFFERENCED: u64 = 1 << 16;
+/// And the earliest finish up to this many. Beyond, local search gains more in the same time.
+const MOST_FINISHES: u64 = 1 << 25;
 /// Counted input can need far more shares than it has rows and parts. Beyond this many more, even
 /// the first good partition obeys the limits, and a crude one comes before it.
 const MOST_UNMETERED_SHARES: u64 = 1 << 21;
@@ -60,7 +63,8 @@ pub(crate) fn construct(task: Task<'_>, run: &mut Run<'_>) -> Result<(), Error> 
 /// close to the present one.
 pub(crate) fn starting_point(task: Task<'_>, run: &mut Run<'_>) -> Result<Shares, Error> {
     let mut builder = Builder::new(task, run)?;
-    let (order, quotas) = (builder.by_value(), builder.quotas().unwrap_or_default());
+    let (order, quotas) =
+        (builder.by_value(), builder.quotas(&builder.machines().unwrap_or_default()));
     if task.input.rules.is_near() {
         let present = builder.present(&order, &quotas)?;
         builder.rebalance(&present, &quotas, builder.levels())
@@ -181,7 +185,8 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
                 return Ok(());
             }
         }
-        let (order, quotas) = (&self.by_value(), &self.quotas().unwrap_or_default());
+        let machines = self.machines().unwrap_or_default();
+        let (order, quotas) = (&self.by_value(), &self.quotas(&machines));
         if input.rules.is_near() {
             self.offer_nearby(order, quotas)?;
         }
@@ -189,6 +194,9 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
             self.offer_packings()?;
         } else {
             self.offer(&|builder| builder.largest_first(order, quotas))?;
+        }
+        if !machines.is_empty() && self.gauge.units.saturating_mul(p as u64) <= MOST_FINISHES {
+            self.offer(&|builder| builder.earliest_finish(order, &machines))?;
         }
         if let Some(mut linearization) = Linearization::new(self.task) {
             if !self.run.is_proven() {
@@ -272,7 +280,8 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
         if !self.has_load && (is_balanced || !is_read) {
             self.offer(&|builder| builder.greedy(order, Rule::Balance))?;
         }
-        let is_settled = is_balanced || is_read && shape.symmetric && self.run.best.exists();
+        let is_settled =
+            is_balanced || is_read && (shape.symmetric || self.levels()) && self.run.best.exists();
         if !shape.is_separable() || is_settled || self.run.is_proven() {
             return Ok(());
         }

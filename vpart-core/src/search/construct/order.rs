@@ -60,15 +60,14 @@ impl Builder<'_, '_, '_> {
         order
     }
 
-    /// For parts of different speeds or with different head starts: the loads at which all would
-    /// end together, if their costs were linear and the agents could be cut. Otherwise none.
-    pub(super) fn quotas(&self) -> Option<Vec<i64>> {
+    /// For a bottleneck cost that depends on the part: each part's load as a straight line in its
+    /// cost. Otherwise none.
+    pub(super) fn machines(&self) -> Option<Vec<Machine>> {
         let (input, p) = (self.task.input, self.task.input.parts());
         if input.shape.symmetric || input.shape.is_sum() || !input.shape.is_separable() {
             return None;
         }
         let form = load_form(input, &self.gauge)?;
-        let total = form.of(&self.gauge.total, input.agents as i64) as f64;
         let mut sums = self.gauge.total.clone();
         // The cost along the line of average agents, at the ends of the part's sizes.
         let mut probe = |k: usize, size: u64, stretch: f64| {
@@ -88,11 +87,29 @@ impl Builder<'_, '_, '_> {
                 if rule.least == rule.most && loss_form(input, k).is_some() { 0.5 } else { 1.0 };
             let (low, high) = (probe(k, rule.least, stretch)?, probe(k, rule.most, 1.0)?);
             let speed = (high.0 - low.0) / (high.1 - low.1);
-            lines.push(Some((low.0 - speed * low.1, speed)).filter(|_| speed.is_finite())?);
+            let machine = Machine { offset: low.0 - speed * low.1, speed };
+            lines.push(Some(machine).filter(|_| speed.is_normal())?);
         }
-        let (offset, speed) = lines.iter().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
-        let level = (total - offset) / speed;
-        let quota = |(offset, speed): (f64, f64)| (offset + speed * level).clamp(-total, total);
-        Some(lines.into_iter().map(|line| quota(line) as i64).collect())
+        Some(lines)
     }
+
+    /// The loads at which all machines would end together, if the agents could be cut.
+    pub(super) fn quotas(&self, machines: &[Machine]) -> Vec<i64> {
+        if machines.is_empty() {
+            return Vec::new();
+        }
+        let loads = self.values.iter().zip(&self.task.input.counts);
+        let total: f64 = loads.map(|(&value, &count)| value as f64 * count as f64).sum();
+        let (offset, speed) =
+            machines.iter().fold((0.0, 0.0), |sum, one| (sum.0 + one.offset, sum.1 + one.speed));
+        let level = (total - offset) / speed;
+        let quota = |one: &Machine| (one.offset + one.speed * level).max(-total).min(total) as i64;
+        machines.iter().map(quota).collect()
+    }
+}
+
+/// A part that holds `offset + speed · cost`.
+pub(super) struct Machine {
+    pub offset: f64,
+    pub speed: f64,
 }

@@ -83,6 +83,14 @@ impl Builder<'_, '_, '_> {
                         off + self.violation(k, &trial, sizes[k] + sign * weight)
                     };
                     let relief = strain(from, 0) - strain(from, -1);
+                    // What passes its quota would have to be made up for by another move.
+                    let is_exact = levels
+                        && pass == 0
+                        && value > 0
+                        && self.violation(from, &sums[from * d..][..d], sizes[from]) == 0.0;
+                    if is_exact && value > loads[from] {
+                        break;
+                    }
                     if relief < 0.0 || relief == 0.0 && pass == 0 {
                         break;
                     }
@@ -102,6 +110,7 @@ impl Builder<'_, '_, '_> {
                         let mut foes =
                             foes.flat_map(|&clique| rules.cliques().get(clique as usize));
                         if to != from
+                            && !(is_exact && loads[to].saturating_add(value) > 0)
                             && (gain >= 0.0 && gain + relief > 0.0)
                             && best.is_none_or(|(most, _)| gain > most + 1e-9)
                             && foes.all(|&foe| part_of[foe as usize] != to)
