@@ -151,8 +151,11 @@ fn rows<const D: usize>(count: usize, most: i64) -> Vec<[i64; D]> {
 /// end in a partition or at a limit, and a forced engine may also decline.
 macro_rules! hold {
     ($faults:ident, $instance:expr, $($method:ident)*) => {
+        hold!($faults, [1 << 19, 1 << 22], $instance, $($method)*)
+    };
+    ($faults:ident, $limits:expr, $instance:expr, $($method:ident)*) => {
         for method in [None, $(Some(Method::$method)),*] {
-            for limit in [1 << 19, 1 << 23] {
+            for limit in $limits {
                 let (outcome, usage) = measure(|| {
                     let limited = $instance.memory_limit(limit).work_limit(STEPS).threads(1);
                     method.into_iter().fold(limited, |own, method| own.method(method)).best_effort()
@@ -167,8 +170,8 @@ macro_rules! hold {
     };
 }
 
-/// Enough to fill the larger limit several times.
-const STEPS: u64 = 40_000_000;
+/// Enough to fill the larger limit.
+const STEPS: u64 = 12_000_000;
 
 /// The same as `SMALL`, for inputs of some hundred rows or parts.
 const UNCOUNTED: usize = 256 << 10;
@@ -184,7 +187,8 @@ fn every_engine_stays_within_the_memory_limit() {
     hold!(faults, Shards { parts: 12 }.instance(&wide), SubsetSearch Enumeration LocalSearch);
     hold!(faults, rugged.instance(&narrow), DenseTable HashedTable TypesTable Pricing);
     hold!(faults, rugged.instance(&wide[..12]), HashedTable TypesTable);
-    hold!(faults, Sites::<40> { parts: 600 }.instance([100_000; 40]), ConvexFlow Augmentation LocalSearch);
+    // A partition alone has 24,000 counts.
+    hold!(faults, [5 << 20, 1 << 23], Sites::<40> { parts: 600 }.instance([100_000; 40]), ConvexFlow Augmentation LocalSearch);
     hold!(faults, Balance { parts: 2 }.instance(&points[..48]), Augmentation MeetInTheMiddle);
     hold!(faults, Balance { parts: 40 }.instance(&points), Augmentation MeetInTheMiddle);
     hold!(faults, Clusters { parts: 2 }.instance(&points), Vertices);

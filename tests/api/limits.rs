@@ -1,10 +1,24 @@
 //! The settings of a solve, in every engine.
 
-use crate::problems::{Rugged, Teams, Wards, fails, makespan, values};
+use crate::problems::{Teams, Wards, fails, makespan, values};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use vpart::{Error, Limit, Method};
+
+vpart::partition_problem! {
+    /// A cost with no structure, and no bound that the analysis could read.
+    struct Rugged {
+        parts: 3,
+        attributes: 1,
+        separability: general,
+        minimize: |[[a], [b], _]| scramble(a, b),
+    }
+}
+
+fn scramble(a: i64, b: i64) -> i64 {
+    (a % 1009 * 868 + b % 997 * 309 + 12_345).pow(2) % 1_000_003
+}
 
 /// Runs `$check` with an `$instance` of each engine that takes far more than a million steps.
 macro_rules! for_each_engine {

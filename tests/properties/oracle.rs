@@ -257,7 +257,11 @@ impl Referee {
                         let valid =
                             |bound: f64| sign * bound <= optimum || close(sign * bound, optimum);
                         assert!(answer.bound.is_none_or(valid), "{}", context());
-                        if method.is_some() && cut_off.is_none() {
+                        // A first partition that meets a bound is optimal even if the engine refuses.
+                        if method.is_some()
+                            && cut_off.is_none()
+                            && answer.method != Method::LocalSearch
+                        {
                             assert_eq!(Some(answer.method), method, "{}", context());
                             *self.solved.entry(answer.method).or_default() += 1;
                         }

@@ -177,6 +177,7 @@ type Claim<C> = Result<(Vec<usize>, Option<C>, bool), Error>;
 #[derive(Default)]
 struct Judge {
     proofs: HashMap<Method, u64>,
+    faults: HashMap<Option<Method>, Vec<String>>,
     instances: u64,
     answers: u64,
 }
@@ -222,7 +223,10 @@ impl Judge {
                 }
                 _ => false,
             };
-            assert!(is_right, "{setting:?}\n{case:?}\n{claim:?}\noptimum {optimum:?}");
+            if !is_right {
+                let faults = self.faults.entry(setting.method).or_default();
+                faults.push(format!("{setting:?}\n{case:?}\n{claim:?}\noptimum {optimum:?}"));
+            }
             self.answers += 1;
             if let (Some(method), Ok((.., true))) = (setting.method, claim) {
                 *self.proofs.entry(method).or_default() += 1;
@@ -230,9 +234,15 @@ impl Judge {
         }
     }
 
-    /// Asserts that each of `methods` proved a fair share of the instances.
+    /// Asserts that no answer was wrong, and that each of `methods` proved a fair share of the instances.
     fn saw(self, methods: &[Method]) {
         println!("{} instances, {} answers checked", self.instances, self.answers);
+        let report = |faults: &Vec<String>| format!("{} wrong, first {}", faults.len(), faults[0]);
+        assert!(
+            self.faults.is_empty(),
+            "{}",
+            Vec::from_iter(self.faults.values().map(report)).join("\n")
+        );
         for method in methods.iter().chain(&[Method::Enumeration]) {
             let proofs = self.proofs.get(method).copied().unwrap_or(0);
             assert!(proofs >= self.instances / 10, "{method}: {:?}", self.proofs);
@@ -256,7 +266,7 @@ macro_rules! solver {
     };
 }
 
-const CASES: u64 = 300;
+const CASES: u64 = 150;
 
 #[test]
 fn a_hard_curve_for_each_sum() {

@@ -77,7 +77,7 @@ impl<T: Stored> Visitor<'_> for Parsed<T> {
     type Value = T;
 
     fn expecting(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "an {}, or a string that holds one", type_name::<T>())
+        write!(f, "a string that holds an {}, or the number itself", type_name::<T>())
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<T, E> {

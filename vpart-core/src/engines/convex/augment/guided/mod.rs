@@ -27,6 +27,9 @@ use partition::Partition;
 /// At this effort a lookup table has some million entries. More closes wider gaps, in more memory.
 const MOST_EFFORT: u32 = 12;
 
+/// The memory limit that the least effort needs for the log of its tabu search. Each step doubles it.
+const BYTES_PER_EFFORT: u64 = 1 << 13;
+
 /// An offer passes over every holding, so it waits for this many steps of other work for each.
 const STEPS_BETWEEN_OFFERS: u64 = 50;
 
@@ -114,16 +117,19 @@ impl<'a, S: Score> GuidedSearch<'a, S> {
 
     fn augment(&mut self, solver: &mut Solver<'_, '_, S>) -> Result<(), Error> {
         let (parts, mut stalls) = (self.input.parts(), 0);
+        let affordable = (solver.meter().limits().memory / BYTES_PER_EFFORT).max(1).ilog2();
+        let most_effort = MOST_EFFORT.min(affordable);
         while let Some(partition) = &mut self.partition {
             let roams = self.failures > 2 || stalls > 0 || partition.axes.len() == 1;
             let Some(chosen) = partition.choose_pair(roams, solver.meter())? else { break };
             let (astray, effort) = (partition.astray(), self.failures / parts.min(16) as u32);
+            let effort = effort.min(most_effort);
             let mut pair = Pair::new(partition, chosen);
             let before = pair.distance();
             descend::descend(&mut pair, solver.meter())?;
             let is_near = pair.is_near();
-            if is_near && !close::close(&mut pair, effort.min(MOST_EFFORT), solver.meter())? {
-                descend::tabu_search(&mut pair, effort.min(MOST_EFFORT), solver.meter())?;
+            if is_near && !close::close(&mut pair, effort, solver.meter())? {
+                descend::tabu_search(&mut pair, effort, solver.meter())?;
             }
             stalls = if is_near || pair.distance() < before { 0 } else { stalls + 1 };
             drop(pair);
