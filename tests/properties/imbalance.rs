@@ -28,6 +28,16 @@ partition_problem! {
         maximize: |x, i, total| -> f64 { -steep(self.case.seed, x, i, total) },
     }
 
+    /// Only the analysis can see that this grows with the imbalance.
+    struct Spread {
+        parts: 2,
+        attributes: 4,
+        params: { sizes: Sizes },
+        sizes: |_k| self.sizes.clone(),
+        separability: general,
+        minimize: |x| (0..4).map(|i| x[0][i].max(x[1][i]) - x[0][i].min(x[1][i])).max().unwrap(),
+    }
+
     struct Squares {
         parts: self.parts,
         attributes: 4,
@@ -131,6 +141,32 @@ fn slabs_in_any_memory_agree_with_brute_force() {
             assert_eq!(instance.memory_limit(memory).solve().unwrap().cost(), least, "seed {seed}");
         }
     }
+}
+
+#[test]
+fn the_largest_spread_agrees_with_brute_force() {
+    for seed in seeds(30) {
+        let agents = 6 + seed as usize % 12;
+        let shift = [0, 14, 18][seed as usize % 3];
+        let rows: Vec<_> =
+            wide_rows(seed, agents).iter().map(|r| r.map(|x| (x - 99_999) >> shift)).collect();
+        let sizes = if seed % 2 == 0 {
+            Sizes::from(1..)
+        } else {
+            Sizes::from(agents / 2..=agents.div_ceil(2))
+        };
+        let least = least_of_two(&rows, &sizes, |x| x.iter().map(|x| x.abs()).max().unwrap());
+        let (problem, method) = (Spread { sizes }, Method::MeetInTheMiddle);
+        assert_eq!(
+            problem.instance(&rows).method(method).solve().unwrap().cost(),
+            least,
+            "seed {seed}"
+        );
+    }
+    // Without a window this would take 2^31 evaluations.
+    let (rows, problem) = (planted(3, 2, 16, 20), Spread { sizes: Sizes::from(1..) });
+    let rows: Vec<_> = rows.iter().zip(0..).map(|(row, j)| row.map(|x| x + j % 7)).collect();
+    assert!(problem.instance(&rows).work_limit(300_000_000).solve().unwrap().cost() < 100);
 }
 
 /// Each part is dealt rows that add up to the same sums, so the optimum is zero.

@@ -202,15 +202,18 @@ fn note(
     close.extend(near.map(|(&distance, place)| (left, place, distance)));
 }
 
+/// A distance, and the indices of a left and a right point.
+pub(super) type Pair = (f64, u32, u32);
+
 /// The closest pairs that an approximate join finds, in no order: at most `most` of them.
 pub(super) fn closest(
     join: Join<'_>,
     most: usize,
     meter: &mut Meter<'_>,
-) -> Result<Vec<(f64, u32, u32)>, Error> {
+) -> Result<Vec<Pair>, Error> {
     // The order is total, so the choice among ties does not depend on the library's selection.
-    let cut = |pairs: &mut Vec<(f64, u32, u32)>| {
-        let key = |pair: &(f64, u32, u32)| (pair.0.to_bits(), pair.1, pair.2);
+    let cut = |pairs: &mut Vec<Pair>| {
+        let key = |pair: &Pair| (pair.0.to_bits(), pair.1, pair.2);
         let radius = pairs.select_nth_unstable_by_key(most, key).1.0;
         pairs.truncate(most);
         radius.next_down()

@@ -11,6 +11,7 @@ mod join;
 mod moves;
 mod shaving;
 mod slab;
+mod state;
 mod tree;
 mod walk;
 mod window;

@@ -16,7 +16,7 @@ use core::ops::Range;
 
 /// Coordinates are off by less than this share of the sums that they come from.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
-/// The left points of a piece that is compared as it is.
+/// The left points of a piece that is compared as it is. More cut less, and compare more.
 const PIECE: usize = 40;
 
 pub(super) struct Slab<'a> {

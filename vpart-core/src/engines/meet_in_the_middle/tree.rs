@@ -4,7 +4,7 @@
 //! listed, and two lists at a time are joined into one of the sums that miss their target least.
 //! With N entries in a list and d attributes, each level shrinks the miss by about N^(1/d).
 
-use super::join::{self, Join, Kind, closest};
+use super::join::{self, Join, Kind, Pair, closest};
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use alloc::vec::Vec;
@@ -62,7 +62,7 @@ impl Tree {
         &mut self,
         wanted: usize,
         meter: &mut Meter<'_>,
-    ) -> Result<Option<Vec<(f64, u32, u32)>>, Error> {
+    ) -> Result<Option<Vec<Pair>>, Error> {
         let width = self.width;
         let [.., (left, first, groups), (right, second, other)] = &self.open[..] else {
             return self.list_group(meter).map(|()| None);

@@ -4,7 +4,9 @@
 //! and goes uphill now and then. Every candidate is also evaluated under the cost itself, and the
 //! best is recorded. The lists double whenever the walk stops getting nearer.
 
+use super::join::Pair;
 use super::moves::{self, MOST_CANDIDATES, Move};
+use super::state::State;
 use super::tree::Tree;
 use super::window::Window;
 use super::{Record, is_better};
@@ -15,7 +17,6 @@ use crate::base::wide::Wide;
 use crate::model::Share;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
-use alloc::vec;
 use alloc::vec::Vec;
 
 /// About the work of one step with the shortest lists.
@@ -40,7 +41,7 @@ pub(super) fn least_bytes(input: &Presolved) -> f64 {
     let candidates = input.agents.min(2 * MOST_CANDIDATES as u64) as usize;
     let lists =
         Tree::bytes(d + 1, MOST_GROUPS, 1 << LIST_BITS.start()) + candidates * (16 * d + 800);
-    2.0 * (lists as f64 + 100.0 * shares as f64 + 32.0 * (input.parts() * d) as f64)
+    2.0 * (lists as f64 + 150.0 * shares as f64 + 32.0 * (input.parts() * d) as f64)
 }
 
 /// A rebalancing that is under way.
@@ -53,10 +54,7 @@ struct Step {
 }
 
 pub(super) struct Walk {
-    /// For each part, kinds in ascending order and their agents.
-    members: Vec<Vec<(usize, u64)>>,
-    sums: Vec<i64>,
-    sizes: Vec<i64>,
+    state: State,
     /// A partition to go on from once the present step has ended.
     adopted: Option<Vec<Share>>,
     step: Option<Step>,
@@ -76,22 +74,9 @@ impl Walk {
         let bits = *LIST_BITS.start();
         let most_bits =
             LIST_BITS.take_while(|bits| bytes(bits) <= memory / 2).last().unwrap_or(bits);
-        let (members, sums, sizes, adopted, step, record) = Default::default();
+        let (state, adopted, step, record) = Default::default();
         let (stalled, temperature) = (0, 0.0);
-        Self {
-            members,
-            sums,
-            sizes,
-            adopted,
-            step,
-            swaps,
-            bits,
-            most_bits,
-            stalled,
-            temperature,
-            rng,
-            record,
-        }
+        Self { state, adopted, step, swaps, bits, most_bits, stalled, temperature, rng, record }
     }
 
     pub fn adopt(&mut self, shares: &[Share]) {
@@ -113,7 +98,7 @@ impl Walk {
                 Some(step) => step,
                 None => self.begin(input, window, meter)?,
             };
-            let wanted = (CANDIDATES / (input.parts() - 1).pow(2)).max(4);
+            let wanted = (CANDIDATES / (input.parts() - 1).saturating_pow(2)).max(4);
             match step.tree.advance(wanted, meter)? {
                 Some(entries) => self.finish(input, oracle, &step, &entries, to_beat, meter)?,
                 None => self.step = Some(step),
@@ -125,15 +110,6 @@ impl Walk {
         }
     }
 
-    fn load(&mut self, input: &Presolved, mut shares: Vec<Share>) {
-        (self.sums, self.sizes) = input.sums_and_sizes(&shares);
-        shares.sort_unstable();
-        self.members = vec![Vec::new(); input.parts()];
-        for Share { kind, part, agents } in shares {
-            add(&mut self.members[part], kind, agents as i64);
-        }
-    }
-
     fn begin(
         &mut self,
         input: &Presolved,
@@ -142,21 +118,21 @@ impl Walk {
     ) -> Result<Step, Error> {
         if let Some(shares) = self.adopted.take() {
             meter.charge(40 * shares.len() as u64);
-            self.load(input, shares);
+            self.state = State::new(input, &shares);
         }
         let (p, d, weights) = (input.parts(), input.attributes, &window.weights);
-        let miss = |k: usize, i: usize| self.sums[k * d + i] as f64 - window.aims[k * d + i];
+        let miss = |k: usize, i: usize| self.state.sums[k * d + i] as f64 - window.aims[k * d + i];
         let distance = |k: usize| (0..d).map(|i| square(miss(k, i) * weights[i])).sum::<f64>();
         let draws = self.rng.stride(p as u64 / 2);
         let drawn = (0..draws).map(|_| self.rng.index(p));
         let k = drawn.max_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
         let l = (k + 1 + self.rng.index(p - 1)) % p;
         let wanted: Vec<f64> = (0..d).map(|i| (miss(l, i) - miss(k, i)) / 2.0).collect();
-        let kinds = [k, l].map(|k| moves::candidates(&self.members[k], &mut self.rng));
+        let kinds = [k, l].map(|k| moves::candidates(&self.state.members[k], &mut self.rng));
         let agents = kinds[0].len() + kinds[1].len();
         meter.spend(1000 + (agents * (20 + 4 * d) + 4 * d * draws as usize) as u64)?;
 
-        // Enough levels to get from the spread of the sums down to whole numbers, or to the window.
+        // Enough levels to get from the spread of the sums down to whole numbers.
         let range =
             |i: usize| kinds.iter().flatten().map(|&j| input.row(j)[i].unsigned_abs()).max();
         let bits: u32 = (0..d).map(|i| range(i).unwrap_or(0).max(1).ilog2() + 2).sum();
@@ -171,7 +147,7 @@ impl Walk {
 
         let fits = |growth: i64| {
             let allows = |k: usize, size: i64| size >= 0 && input.sizes.allows(k, size as u64);
-            allows(k, self.sizes[k] + growth) && allows(l, self.sizes[l] - growth)
+            allows(k, self.state.sizes[k] + growth) && allows(l, self.state.sizes[l] - growth)
         };
         let has_size = !self.swaps && (groups > 2 || !(-2..=2).all(fits));
         let growth =
@@ -179,8 +155,8 @@ impl Walk {
         // Once the size is given, only the agents' differences from their mean count.
         let mean = |i: usize| match has_size {
             true => {
-                (self.sums[k * d + i] as f64 + self.sums[l * d + i] as f64)
-                    / (self.sizes[k] + self.sizes[l]).max(1) as f64
+                (self.state.sums[k * d + i] as f64 + self.state.sums[l * d + i] as f64)
+                    / (self.state.sizes[k] + self.state.sizes[l]).max(1) as f64
             }
             false => 0.0,
         };
@@ -199,7 +175,7 @@ impl Walk {
         let scaled: Vec<f64> = scaled.chain(has_size.then_some(heavy * growth)).collect();
         let tree = Tree::new(vectors, &scaled, has_size, groups, 1 << self.bits);
         let target =
-            (0..d).map(|i| (self.sums[k * d + i] as f64 + wanted[i], weights[i])).collect();
+            (0..d).map(|i| (self.state.sums[k * d + i] as f64 + wanted[i], weights[i])).collect();
         Ok(Step { pair: [k, l], moves, tree, target })
     }
 
@@ -208,7 +184,7 @@ impl Walk {
         input: &Presolved,
         oracle: &dyn Oracle,
         step: &Step,
-        entries: &[(f64, u32, u32)],
+        entries: &[Pair],
         to_beat: Wide,
         meter: &mut Meter<'_>,
     ) -> Result<(), Error> {
@@ -217,24 +193,26 @@ impl Walk {
             let misses = sums[k * d..].iter().zip(&step.target);
             misses.map(|(&sum, (aim, weight))| square((sum as f64 - aim) * weight)).sum()
         };
-        let (before, mut nearest) = (distance(&self.sums), None);
+        let (before, mut nearest) = (distance(&self.state.sums), None);
         for &(_, a, b) in entries {
-            let subset = step.tree.subset([a, b]);
-            meter.spend((100 + subset.len() * (4 + 3 * d) + 4 * self.sums.len()) as u64)?;
-            self.shift(input, step, &subset, 1);
-            let fits = [k, l].iter().all(|&k| input.sizes.allows(k, self.sizes[k] as u64));
+            let subset: Vec<Move> =
+                step.tree.subset([a, b]).into_iter().map(|i| step.moves[i]).collect();
+            meter.spend((100 + subset.len() * (4 + 3 * d) + 4 * self.state.sums.len()) as u64)?;
+            self.state.shift(input, step.pair, &subset, 1);
+            let fits = [k, l].iter().all(|&k| input.sizes.allows(k, self.state.sizes[k] as u64));
             // An overflow here says nothing about the optimum.
-            let cost =
-                fits.then(|| oracle.cost_if_admitted(&self.sums, &self.sizes).ok()).flatten();
-            let after = distance(&self.sums);
-            self.shift(input, step, &subset, -1);
+            let cost = fits
+                .then(|| oracle.cost_if_admitted(&self.state.sums, &self.state.sizes).ok())
+                .flatten();
+            let after = distance(&self.state.sums);
+            self.state.shift(input, step.pair, &subset, -1);
             let Some(cost) = cost.flatten() else { continue };
             let to_beat = self.record.as_ref().map_or(to_beat, |record| record.0);
             if is_better(input.shape.maximize, cost, to_beat) {
-                self.transfer(step, &subset, 1);
-                self.record = Some((cost, self.shares()));
-                self.transfer(step, &subset, -1);
-                meter.charge(10 * input.counts.len() as u64);
+                let mut state = self.state.clone();
+                meter
+                    .charge(state.make(input, step.pair, &subset) + 10 * input.counts.len() as u64);
+                self.record = Some((cost, state.shares()));
             }
             // The same distance means the same split, or its mirror image.
             if nearest.is_none() && (after - before).abs() > 1e-9 * before {
@@ -245,57 +223,16 @@ impl Walk {
         if let Some((_, subset)) =
             nearest.filter(|_| after <= before + self.temperature * self.rng.f64())
         {
-            self.shift(input, step, &subset, 1);
-            self.transfer(step, &subset, 1);
+            meter.charge(self.state.make(input, step.pair, &subset));
             self.temperature *= if after > before { COOLING } else { 1.0 };
         } else {
             self.temperature = (self.temperature * WARMING).max(before / 64.0);
         }
         self.stalled += usize::from(after > before / 4.0 || input.parts() == 2);
-        if self.stalled >= (input.parts() - 1).pow(2).min(8 * input.parts()) {
+        if self.stalled >= (input.parts() - 1).saturating_pow(2).min(8 * input.parts()) {
             (self.bits, self.stalled) = ((self.bits + 1).min(self.most_bits), 0);
         }
         Ok(())
-    }
-
-    /// Makes some moves in the sums and sizes, or takes them back.
-    fn shift(&mut self, input: &Presolved, step: &Step, subset: &[usize], sign: i64) {
-        let d = input.attributes;
-        for (k, sign) in step.pair.into_iter().zip([sign, -sign]) {
-            for kinds in subset.iter().map(|&index| &step.moves[index]) {
-                for (i, sum) in self.sums[k * d..][..d].iter_mut().enumerate() {
-                    *sum = sum.wrapping_add(moves::change(input, kinds, i).wrapping_mul(sign));
-                }
-                self.sizes[k] += sign * moves::growth(kinds);
-            }
-        }
-    }
-
-    /// The same in the members.
-    fn transfer(&mut self, step: &Step, subset: &[usize], sign: i64) {
-        for (side, kind) in
-            subset.iter().flat_map(|&index| step.moves[index].into_iter().enumerate())
-        {
-            if let Some(kind) = kind {
-                let (from, to) = (step.pair[side], step.pair[1 - side]);
-                add(&mut self.members[from], kind, -sign);
-                add(&mut self.members[to], kind, sign);
-            }
-        }
-    }
-
-    fn shares(&self) -> Vec<Share> {
-        let parts = self.members.iter().enumerate();
-        let members = parts.flat_map(|(part, members)| members.iter().map(move |m| (part, m)));
-        members.map(|(part, &(kind, agents))| Share { kind, part, agents }).collect()
-    }
-}
-
-fn add(members: &mut Vec<(usize, u64)>, kind: usize, agents: i64) {
-    match members.binary_search_by_key(&kind, |member| member.0) {
-        Ok(place) if members[place].1 as i64 == -agents => drop(members.remove(place)),
-        Ok(place) => members[place].1 = members[place].1.wrapping_add_signed(agents),
-        Err(place) => members.insert(place, (kind, agents as u64)),
     }
 }
 

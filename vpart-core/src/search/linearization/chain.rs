@@ -5,7 +5,8 @@
 
 use super::descent::Descent;
 use super::neighbours::Neighbours;
-use super::partition::{NOISE, Part, Partition};
+use super::part::Part;
+use super::partition::{NOISE, Partition};
 use super::seeds;
 use super::space::Cost;
 use crate::base::error::Limit;

@@ -8,6 +8,7 @@ mod chain;
 mod cycles;
 mod descent;
 mod neighbours;
+mod part;
 mod partition;
 mod seeds;
 mod space;
@@ -30,6 +31,9 @@ const CHAINS: usize = 4;
 const ROUND_STEPS: u64 = 1 << 22;
 /// A first partition ends after this many swaps in a row have failed. More delay the exact engines.
 const FIRST_FAILURES: u64 = 3;
+/// With more parts than this for each kind, most tangents are the same, and comparing every two
+/// would hold up the other engines.
+const MOST_PARTS_PER_KIND: usize = 16;
 
 pub(crate) struct Linearization<'a> {
     task: Task<'a>,
@@ -45,7 +49,9 @@ impl<'a> Linearization<'a> {
         let (input, shape) = (task.input, &task.input.shape);
         let is_curved = shape.is_concave() && !shape.is_convex();
         let has_choice = input.parts() > 1 && input.counts.len() > 1 && !shape.consecutive;
-        let suits = is_curved && shape.is_separable() && shape.is_sum() && has_choice;
+        let is_crowded = input.parts() / MOST_PARTS_PER_KIND > input.counts.len();
+        let suits =
+            is_curved && shape.is_separable() && shape.is_sum() && has_choice && !is_crowded;
         suits.then_some(Self { task, space: None, chains: Vec::new(), seen: None })
     }
 
@@ -69,13 +75,14 @@ impl<'a> Linearization<'a> {
     }
 
     /// Improves the incumbent until the meter stops it, and goes on from there at the next call.
+    /// It returns `Ok` at once if the memory limit has no room for it.
     pub fn improve(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
         while self.prepare(CHAINS, run)? {
             let (Some(space), oracle) = (&self.space, self.task.oracle) else { break };
             if let Some(shares) = run.best.shares().filter(|_| run.best.cost() != self.seen) {
                 self.chains[0].adopt((space, oracle), shares, &mut run.meter)?;
                 self.seen = run.best.cost();
-                self.spread(0);
+                self.spread(0, run);
                 continue;
             }
             let steps = (run.meter.steps_left() / CHAINS as u64).min(ROUND_STEPS);
@@ -94,7 +101,7 @@ impl<'a> Linearization<'a> {
             let loss = |&index: &usize| self.chains[index].loss();
             let leader = (0..CHAINS).min_by(|a, b| loss(a).total_cmp(&loss(b))).unwrap_or(0);
             if self.offer(leader, run)? {
-                self.spread(leader);
+                self.spread(leader, run);
             }
             ended?;
             if run.is_proven() {
@@ -140,7 +147,10 @@ impl<'a> Linearization<'a> {
         Ok(is_better)
     }
 
-    fn spread(&mut self, leader: usize) {
+    fn spread(&mut self, leader: usize, run: &mut Run<'_>) {
+        let input = self.task.input;
+        run.meter
+            .charge(2 * CHAINS as u64 * (input.counts.len() as u64 + 150 * input.parts() as u64));
         self.chains.swap(0, leader);
         if let Some((leader, others)) = self.chains.split_first_mut() {
             others.iter_mut().for_each(|chain| chain.follow(leader));

@@ -4,7 +4,7 @@
 //! nearer to its part's centre than a wall is cannot be beyond that wall, so it is scored only
 //! against the parts with nearer walls.
 
-use super::partition::Part;
+use super::part::Part;
 use alloc::vec::Vec;
 
 /// The parts that are scored at once, in vector registers.
