@@ -30,7 +30,7 @@ fn cost<const D: usize>(style: u64, part @ (sums, size): Part<D>) -> f64 {
     }
 }
 
-/// Enough agents for the bound, the cells and the penalty, against the types table.
+/// Enough agents for the Lagrangian bounds, against the types table.
 fn compare<const D: usize>(seed: u64, p: usize, agents: usize, kinds: usize) {
     let (mut case, mut rng) = (Case::<D>::with_agents(seed, p, agents), Rng::with_seed(seed));
     let kinds: Vec<[i64; D]> = (0..kinds).map(|_| [0; D].map(|_| rng.i64(-9..=12))).collect();

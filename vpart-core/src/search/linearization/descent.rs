@@ -91,7 +91,7 @@ impl Descent<'_, '_> {
             }
             let point = space.point(member.kind as usize);
             let scores = self.neighbours.scores(point, member.distance.into(), 0);
-            self.meter.spend(steps_to_score(scores.len(), point.len()))?;
+            self.meter.spend(steps_to_score(scores.len(), point.len()) + space.steps_to_fetch())?;
             let (best, score) = least(scores);
             if score < part.tangent.score(point) {
                 let shift = Shift { from: k, place, to: self.neighbours.part(best) };
@@ -152,7 +152,8 @@ impl Descent<'_, '_> {
                 }
                 let point = space.point(member.kind as usize);
                 let scores = self.neighbours.scores(point, member.distance.into(), LANES);
-                self.meter.spend(steps_to_score(scores.len(), point.len()))?;
+                self.meter
+                    .spend(steps_to_score(scores.len(), point.len()) + space.steps_to_fetch())?;
                 let best = least(scores).0;
                 self.try_exactly(Shift { from: k, place, to: self.neighbours.part(best) })?;
             }

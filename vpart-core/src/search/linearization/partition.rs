@@ -189,8 +189,8 @@ impl Partition {
         self.rate(oracle);
         meter.spend(3 * self.parts.len() as u64)?;
         for (k, part) in self.parts.iter_mut().enumerate().filter(|(_, part)| part.is_stale) {
-            let steps = part.members.len() * (5 + part.sums.len());
-            meter.spend(space.steps_per_tangent() + steps as u64)?;
+            let each = 5 + part.sums.len() as u64 + space.steps_to_fetch();
+            meter.spend(space.steps_per_tangent() + each * part.members.len() as u64)?;
             space.linearize(oracle, k, &part.sums, part.size, &mut part.tangent);
             part.measure(space);
             (part.is_stale, part.is_active) = (false, true);

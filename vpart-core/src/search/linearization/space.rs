@@ -11,6 +11,8 @@ use alloc::vec::Vec;
 
 /// The score of a part that is to take nobody. It is finite, so that differences stay numbers.
 const CLOSED: f64 = 1e150;
+/// About the second cache. It affects only how work is counted.
+const CACHE_BYTES: usize = 1 << 21;
 /// A difference spans this share of an attribute's mean deviation. Less follows a sharp bend
 /// better, and more drowns the rounding of the cost.
 const DIFFERENCE_SPAN: f64 = 1.0 / 32.0;
@@ -132,6 +134,11 @@ impl<'a> Space<'a> {
     /// Whether each sum, taken alone, is between the least and the greatest of any agents.
     pub fn is_in_reach(&self, sums: &[i64]) -> bool {
         self.axes.iter().zip(sums).all(|(axis, &sum)| axis.moved(sum, 0).is_some())
+    }
+
+    /// The members of a part lie all over the points, which beyond some size are not in the cache.
+    pub fn steps_to_fetch(&self) -> u64 {
+        if size_of_val(&self.points[..]) > CACHE_BYTES { 24 } else { 0 }
     }
 
     pub fn steps_per_loss(&self) -> u64 {

@@ -84,6 +84,22 @@ fn the_bound_is_valid_at_any_effort_and_mostly_met() {
 }
 
 #[test]
+fn the_bound_is_valid_for_steep_tiny_and_offset_costs() {
+    for seed in 0..600 {
+        let (mut pool, reach) = draw(seed, 2);
+        let (scale, offset) = [(1.0, 0.0), (1e-200, 0.0), (1.0, 1e14)][seed as usize / 3 % 3];
+        pool.tick *= scale;
+        let objective = &mut |sums: &[i64], agents| {
+            let size = if pool.sizes_matter { agents as f64 } else { 3.0 };
+            let steep = libm::exp(12.0 * ((sums[0] - sums[1]) as f64 / reach - size / 2.0));
+            Ok(offset + scale * (loss(seed, reach, sums, size) - steep))
+        };
+        let (least, (_, bound)) = (least(&pool, objective), search(&pool, 1e6, objective));
+        assert!(bound <= least, "seed {seed}: {bound} above {least}");
+    }
+}
+
+#[test]
 fn a_cost_that_misbehaves_outside_the_hull_gives_no_bound() {
     // The second sum never passes the first, except in a corner.
     let units = [[9, 1], [7, 7], [2, 1], [20, 19], [30, 3]].map(|[a, b]| [a, b, 1, 0]);
