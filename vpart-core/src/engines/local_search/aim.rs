@@ -106,6 +106,7 @@ impl Walker {
             true if is_priced => u64::MAX,
             true if cycle.fruitless == 0 => record - self.rng.stride(record.div_ceil(16)),
             true => record - 1,
+            false if cycle.is_unrationed => u64::MAX,
             false => self.partition.moves + ((1 << cycle.count.min(40)) >> 2),
         };
         aim.most_moves = ration.min(cx.land.input.rules.max_moves().unwrap_or(u64::MAX));

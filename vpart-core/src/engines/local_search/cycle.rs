@@ -30,6 +30,8 @@ pub(super) struct Cycle {
     is_repair: bool,
     /// Whether it seeks fewer moves at the cost of the record.
     pub trims: bool,
+    /// Whether it may use any number of moves to lower the cost.
+    pub is_unrationed: bool,
     /// The share of the way from the record to the goal that the target lies at.
     pub boldness: f64,
     /// All exchanges so far, and the numbers of those at which things are due.
@@ -159,11 +161,16 @@ impl Walker {
             && has_record
             && self.record.moves > 0
             && (self.has_reached_goal(cx) || descents >= most_descents && turn % 3 == 0);
-        self.cycle.is_descent = descents < most_descents && !self.cycle.trims && !land.has_charges;
+        // A descent moves agents only for a gain, so it can do without a ration of moves.
+        self.cycle.is_unrationed =
+            input.rules.is_near() && has_record && turn >= 2 && turn % 2 == 0;
+        let is_due = descents < most_descents || self.cycle.is_unrationed;
+        self.cycle.is_descent = is_due && !self.cycle.trims && !land.has_charges;
         let is_descent = self.cycle.is_descent;
         self.cycle.is_repair = !has_record;
         (self.cycle.count, self.cycle.descents) = (turn + 1, descents.saturating_add(1));
         self.cycle.boldness = match is_descent {
+            true if self.cycle.is_unrationed => f64::from(u8::from(turn % 4 == 2)),
             true => libm::pow(0.125, descents.into()),
             false => {
                 if self.rng.f64() < 0.25 {
