@@ -5,8 +5,8 @@
 //! Each person goes untested, is tested alone, or joins a Dorfman pool: one test for all, and one
 //! more for each member if that is positive. The parameters are illustrative, not clinical data.
 
-use plotters::prelude::*;
 use std::error::Error;
+use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use vpart::{Sizes, Solution, partition_problem};
 
@@ -109,43 +109,40 @@ fn plot(path: &Path) -> Result<(), Box<dyn Error>> {
         (0..=everyone).step_by(3).map(|tests| Ok((tests, plan(tests, pools)?.cost()))).collect()
     };
     let curves = [
-        ("individual tests only", curve(0)?, RGBColor(213, 94, 0)),
-        ("with Dorfman pools", curve(POOLS)?, RGBColor(0, 114, 178)),
+        ("individual tests only", curve(0)?, "#d55e00"),
+        ("with Dorfman pools", curve(POOLS)?, "#0072b2"),
     ];
-    let untested = curves[0].1[0].1;
-    std::fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
-    let canvas = SVGBackend::new(path, (720, 440)).into_drawing_area();
-    canvas.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&canvas)
-        .caption(format!("Testing {everyone} people (illustrative parameters)"), ("sans-serif", 22))
-        .margin(18)
-        .x_label_area_size(48)
-        .y_label_area_size(52)
-        .build_cartesian_2d(0..everyone, 0.0..1.05 * untested)?;
-    chart
-        .configure_mesh()
-        .max_light_lines(1)
-        .light_line_style(TRANSPARENT)
-        .bold_line_style(BLACK.mix(0.1))
-        .label_style(("sans-serif", 16))
-        .y_label_formatter(&|harm| format!("{harm:.0}"))
-        .x_desc("limit on the expected number of tests")
-        .y_desc("expected harm")
-        .draw()?;
-    for (label, points, colour) in curves {
-        let stroke = colour.stroke_width(2);
-        chart
-            .draw_series(LineSeries::new(points, stroke.filled()).point_size(3))?
-            .label(label)
-            .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], stroke));
+    let most_harm = curves[0].1[0].1.ceil();
+    let x = |tests: u64| 70.0 + 620.0 * tests as f64 / everyone as f64;
+    let y = |harm: f64| 380.0 - 320.0 * harm / most_harm;
+    let mut svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' width='720' height='440' \
+         font-family='sans-serif' font-size='14' text-anchor='middle'>\n\
+         <rect width='100%' height='100%' fill='white'/>\n\
+         <text x='380' y='32' font-size='18'>Testing {everyone} people (illustrative parameters)</text>\n\
+         <text x='380' y='428'>limit on the expected number of tests</text>\n\
+         <text transform='translate(26 220) rotate(-90)'>expected harm</text>\n"
+    );
+    for tests in (0..=everyone).step_by(10) {
+        let x = x(tests);
+        writeln!(svg, "<path d='M{x:.1} 60V380' stroke='#ddd'/>")?;
+        writeln!(svg, "<text x='{x:.1}' y='402'>{tests}</text>")?;
     }
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::UpperRight)
-        .label_font(("sans-serif", 16))
-        .background_style(WHITE)
-        .draw()?;
-    Ok(canvas.present()?)
+    for harm in (0..=most_harm as u32).step_by(2) {
+        let y = y(harm.into());
+        writeln!(svg, "<path d='M70 {y:.1}H690' stroke='#ddd'/>")?;
+        writeln!(svg, "<text x='54' y='{y:.1}' dy='5'>{harm}</text>")?;
+    }
+    for ((label, points, colour), top) in curves.iter().zip([84, 106]) {
+        let point = |&(tests, harm): &(u64, f64)| format!("{:.1},{:.1}", x(tests), y(harm));
+        let points = points.iter().map(point).collect::<Vec<_>>().join(" ");
+        let stroke = format!("fill='none' stroke='{colour}' stroke-width='2'");
+        writeln!(svg, "<polyline points='{points}' {stroke}/>")?;
+        writeln!(svg, "<path d='M500 {top}h24' {stroke}/>")?;
+        writeln!(svg, "<text x='532' y='{top}' dy='5' text-anchor='start'>{label}</text>")?;
+    }
+    path.parent().map(std::fs::create_dir_all).transpose()?;
+    Ok(std::fs::write(path, svg + "</svg>\n")?)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
