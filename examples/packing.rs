@@ -46,7 +46,10 @@ fn draw(hosts: &[Vec<[i64; 2]>]) -> Result<String, std::fmt::Error> {
         for (machine, colour) in machines.iter().zip(COLOURS.iter().cycle()) {
             let [w, h] = [0, 1].map(|i| SIDE * machine[i] as f64 / HOST[i] as f64);
             y -= h;
-            writeln!(svg, "<rect x='{x:.1}' y='{y:.1}' width='{w:.1}' height='{h:.1}' fill='{colour}'/>")?;
+            writeln!(
+                svg,
+                "<rect x='{x:.1}' y='{y:.1}' width='{w:.1}' height='{h:.1}' fill='{colour}'/>"
+            )?;
             x += w;
         }
         let outline = "fill='none' stroke='#444'";
@@ -57,7 +60,8 @@ fn draw(hosts: &[Vec<[i64; 2]>]) -> Result<String, std::fmt::Error> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut rng = fastrand::Rng::with_seed(7);
-    let machines: Vec<[i64; 2]> = (0..MACHINES).map(|_| [rng.i64(6..=30), rng.i64(24..=120)]).collect();
+    let machines: Vec<[i64; 2]> =
+        (0..MACHINES).map(|_| [rng.i64(6..=30), rng.i64(24..=120)]).collect();
     let problem = Hosts { hosts: machines.len(), cores: HOST[0], memory: HOST[1] };
     let best = problem.instance(&machines).time_limit(Duration::from_secs(10)).best_effort()?;
 

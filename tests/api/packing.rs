@@ -64,11 +64,13 @@ fn the_fewest_bins() {
 
 #[test]
 fn too_few_bins_are_refused_at_once_with_the_numbers() {
-    let refusal = |bins, rows: Vec<[i64; 2]>| {
-        match (Bins { bins, capacity: 150 }).instance(rows).work_limit(10 * MILLISECOND).solve() {
-            Err(error @ Error::Infeasible { .. }) => error.to_string(),
-            other => panic!("{other:?}"),
-        }
+    let refusal = |bins, rows: Vec<[i64; 2]>| match (Bins { bins, capacity: 150 })
+        .instance(rows)
+        .work_limit(10 * MILLISECOND)
+        .solve()
+    {
+        Err(error @ Error::Infeasible { .. }) => error.to_string(),
+        other => panic!("{other:?}"),
     };
     let by_total = refusal(12, weights(1..=60));
     assert!(by_total.contains("1830") && by_total.contains("1800"), "{by_total}");
@@ -124,10 +126,13 @@ fn the_cheapest_assignment_agrees_with_enumeration_and_scales() {
     let mut job = || std::array::from_fn(|i| rng.i64(if i < 4 { 5..=25 } else { 10..=50 }));
     let jobs: Vec<[i64; 8]> = (0..80).map(|_| job()).collect();
     for few in jobs.chunks(8).take(4) {
-        let cost = |method| Assign { capacity: 30 }.instance(few).method(method).solve().map(|b| b.cost()).ok();
+        let cost = |method| {
+            Assign { capacity: 30 }.instance(few).method(method).solve().map(|b| b.cost()).ok()
+        };
         assert_eq!(cost(Method::Pricing), cost(Method::Enumeration));
     }
-    let solve = |capacity| Assign { capacity }.instance(&jobs).work_limit(500 * MILLISECOND).solve();
+    let solve =
+        |capacity| Assign { capacity }.instance(&jobs).work_limit(500 * MILLISECOND).solve();
     assert_eq!(solve(240).unwrap().method(), Method::Pricing);
     assert!(matches!(solve(120), Err(Error::Infeasible { .. })));
 }

@@ -74,6 +74,14 @@ impl Solver<'_> {
         }
         usage.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         let whole = usage.partition_point(|&(_, value)| value >= 1.0 - INTEGRALITY);
+        if whole == 0 {
+            // Columns of few large agents go first, which keeps the small ones to fill the last parts.
+            let merit = |&(id, value): &(u32, f64)| {
+                let units: u64 = self.pool.get(id).held.iter().map(|held| held.1).sum();
+                value / (units as f64 * units as f64)
+            };
+            usage.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+        }
         let mut children = Vec::new();
         for &(column, value) in usage.iter().take(whole.max(1)) {
             let room = residual.room(&self.problem, self.pool.get(column), Some(column));
@@ -178,10 +186,13 @@ impl Solver<'_> {
                 parts * tally.of(problem, pool.get(id), Some(id)) as f64
             };
             let value: f64 = usage.iter().map(of).sum();
-            valued.extend((fraction(value) > 100.0 * INTEGRALITY).then_some((level, tally, value)));
+            valued.extend((fraction(value) > 2.0 * INTEGRALITY).then_some((level, tally, value)));
             problem.link.pacer.spend(100 + 10 * usage.len()).await;
         }
         valued.sort_by(|a, b| a.0.cmp(&b.0).then(fraction(b.2).total_cmp(&fraction(a.2))));
+        // A finer tally leaves the coarser ones fractional on both sides, so it waits for them.
+        let coarsest = valued.first().map_or(0, |first| first.0);
+        valued.retain(|choice| choice.0 <= coarsest.max(1));
         valued.into_iter().map(|(_, tally, value)| (tally, value)).collect()
     }
 }

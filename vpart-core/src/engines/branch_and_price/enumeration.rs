@@ -5,6 +5,7 @@
 //! they are too many, the best are listed, and a partition with any other loses at least the *horizon*.
 
 use super::duals::{Certificate, Duals};
+use super::formulation::Objective;
 use super::pricing::{Query, Wanted};
 use super::residual::Path;
 use super::solver::Solver;
@@ -83,9 +84,9 @@ impl Solver<'_> {
     /// These duals are optimal where the parts can be filled to the brim.
     pub fn volume_duals(&self) -> Option<Certificate> {
         let (problem, residual) = (&self.problem, self.residual(&Path::default()));
-        let ([class], Some(charge)) = (&problem.classes[..], problem.least_charge) else {
-            return None;
-        };
+        let [class] = &problem.classes[..] else { return None };
+        let is_threshold = matches!(problem.objective, Objective::Below(_));
+        let charge = problem.least_charge.or(is_threshold.then_some(1.0))?;
         let (linear, mut duals) = (class.linear.as_ref()?, Duals::zero(&residual));
         let share = |amount: i64, limit: i64| amount as f64 / limit.max(1) as f64;
         let parts = class.capacities().map(|capacity| {

@@ -4,7 +4,7 @@
 //! Under `combine: max` it is the question whether all parts can stay below a threshold. The other
 //! columns are then inadmissible, each part in use costs one, and any solution will do.
 
-use super::class::Class;
+use super::class::{Class, Resource};
 use super::coroutine::{Link, flip};
 use crate::base::error::Error;
 use crate::base::integer::gcd;
@@ -88,8 +88,17 @@ impl<'a> Formulation<'a> {
         self.input.counts.len()
     }
 
-    pub fn is_hereditary(&self) -> bool {
-        !self.input.shape.has_budget && self.classes.iter().all(Class::is_hereditary)
+    /// Whether the master gains nothing by putting an agent in two columns: taking it out of one does
+    /// no harm, or that takes more parts than a threshold allows.
+    pub fn may_cover(&self) -> bool {
+        let is_full = |size: &Resource| {
+            size.limit as u128 * self.input.parts() as u128 == self.input.agents.into()
+        };
+        match (self.objective, &self.classes[..]) {
+            _ if self.input.shape.has_budget => false,
+            (Objective::Below(_), [class]) if class.most_size.as_ref().is_some_and(is_full) => true,
+            _ => self.classes.iter().all(Class::is_hereditary),
+        }
     }
 
     /// The loss and the spend of a part whose size is allowed, or `None` if it is not admissible.

@@ -143,7 +143,7 @@ impl Solver<'_> {
         let (mut scale, source, aspiration) = (self.scale, self.source, self.aspiration);
         let Self { problem, pool, pricer, rng, .. } = self;
         let (problem, usable, unit) = (&*problem, node.warm.usable.clone(), scale.units.loss);
-        scale.covers = source != Source::Listed && problem.is_hereditary();
+        scale.covers = source != Source::Listed && problem.may_cover();
         let mut master = Master::new(problem, residual, pool, scale, &node.warm).await;
         let mut round =
             Round { problem, residual, pool, pricer, rng, source, usable, unit, effort: 0 };

@@ -207,7 +207,7 @@ fn rows(problem: &Formulation<'_>, residual: &Residual, scale: Scale) -> Vec<Row
         kinds.map(|(kind, &n)| row(n as f64 / row_unit(problem, kind), scale.covers.into()));
     // Under a threshold the loss counts the parts in use, so the cutoff already limits one class.
     let is_counted = matches!(problem.objective, Objective::Below(_))
-        && matches!(&problem.classes[..], [class] if class.empty.is_some())
+        && problem.classes.len() == 1
         && problem.budget.is_none();
     let classes = residual.parts.iter().map(|&parts| row(parts as f64, is_counted.into()));
     // A budget far beyond any use would drown the other rows in rounding.

@@ -53,7 +53,7 @@ impl PartialEq for Waiting {
 impl Eq for Waiting {}
 
 pub(super) struct Tree {
-    strategy: Strategy,
+    pub strategy: Strategy,
     /// The nodes of the present plunge, the next one last.
     stack: Vec<Node>,
     waiting: BinaryHeap<Waiting>,

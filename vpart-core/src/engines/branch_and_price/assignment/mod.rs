@@ -26,6 +26,8 @@ use tree::Tree;
 
 /// The jobs times the room of one machine. Beyond it, pricing with coarse tables is faster.
 const MOST_CELLS: f64 = 8e6;
+/// For one job on one machine: its weight and cost, and what the relaxations keep of it.
+const BYTES_PER_PLACEMENT: f64 = 96.0;
 /// Jobs and machines are told apart even if they are equal, which may multiply them by this much.
 const MOST_REPETITION: usize = 2;
 /// The most iterations at the root: for an early bound, and then for a sharp one.
@@ -98,6 +100,7 @@ impl<'a> Assignment<'a> {
             || input.rules.max_moves().is_some()
             || units > (MOST_REPETITION * problem.kinds()) as u64
             || input.parts() > MOST_REPETITION * problem.classes.len()
+            || BYTES_PER_PLACEMENT * units as f64 * input.parts() as f64 > problem.link.bytes(0.25)
         {
             return None;
         }

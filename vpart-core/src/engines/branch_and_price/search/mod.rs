@@ -3,8 +3,9 @@
 //! It solves the root and dives once. Then a diving tree and a best-first tree take turns, on listed
 //! columns whenever an enumeration succeeds, and otherwise with pricing at each node.
 
-use super::duals::{Certificate, Duals};
-use super::enumeration::{Enumeration, Scope};
+mod lists;
+
+use super::duals::Certificate;
 use super::formulation::Formulation;
 use super::generation::Thoroughness;
 use super::master::WarmStart;
@@ -19,17 +20,20 @@ use alloc::vec::Vec;
 
 /// The memory for the first list of columns. A longer list proves more and slows each node.
 const FIRST_LIST_BYTES: f64 = 2e6;
-/// A slow scan is not to be repeated, so its list gets a byte for this many of its steps.
-const STEPS_PER_LISTED_BYTE: f64 = 100.0;
-/// The work and the memory for a list grow by this factor from one try to the next.
-const LIST_GROWTH: u64 = 4;
-const LIST_MEMORY_SHARE: f64 = 1.0 / 16.0;
 /// The least work that is tried on a list.
 const LEAST_LIST_STEPS: u64 = 1 << 22;
 /// A scan of fewer steps lists every column without waiting for duals.
 const SHORT_SCAN: f64 = 3e4;
-/// To make a scan count, heuristic pricing and diving may first spend this share of it in vain.
-const PREPARATION: f64 = 1.0 / 64.0;
+/// Good duals save a second scan, so heuristic pricing may first spend this share of one in vain,
+/// up to these many steps.
+const PATIENCE: f64 = 1.0 / 8.0;
+const MOST_PATIENCE: f64 = 5e7;
+/// A dive before a scan may take this share of it, so that there is an answer in the meantime.
+const EARLY_DIVE: f64 = 1.0 / 64.0;
+/// No time limit is long enough for more steps.
+const LONGEST_SCAN: f64 = 1e17;
+/// The best-first tree gets this many times the work of the diving tree, if it has far to go.
+const PROOF_SHARE: u64 = 4;
 /// With no more possible losses than this in the gap, the least is sought first.
 const FEW_LOSSES: f64 = 4.0;
 /// Parts that are this near to full have few columns, so those are listed before the root is solved.
@@ -107,10 +111,11 @@ impl<'a> Search<'a> {
     /// With a `slack` of one it only decides whether the bound can round to more than it does.
     pub async fn solve_root(&mut self, slack: f64) -> Result<(), Error> {
         let (link, scan) = (self.solver.problem.link, self.solver.pricer.scan_steps);
-        if scan > link.patience.get() {
+        if scan > link.patience.get().min(LONGEST_SCAN) {
             return Err(link.refusal(scan));
         }
-        let (patience, steps) = ((PREPARATION * scan / 2.0) as u64, LEAST_LIST_STEPS + scan as u64);
+        let (patience, steps) =
+            ((PATIENCE * scan).min(MOST_PATIENCE) as u64, LEAST_LIST_STEPS + scan as u64);
         let Self { solver, root, certificate, .. } = self;
         root.bound = self.bound;
         solver.solve(root, certificate, Thoroughness { slack, patience, steps }).await?;
@@ -130,7 +135,10 @@ impl<'a> Search<'a> {
                 Some(_) if self.spent >= self.next_list => drop(self.list().await?),
                 Some((tree, spent)) => {
                     tree.step(&mut self.solver).await?;
-                    *spent += pacer.spent() - began;
+                    // Where the bound has many losses to climb, the proof is the longer task.
+                    let is_minor = tree.strategy == Strategy::Dive
+                        && !has_few_losses(&self.solver.problem, self.bound);
+                    *spent += (pacer.spent() - began) * if is_minor { PROOF_SHARE } else { 1 };
                     let bound = tree.bound();
                     self.take_stock(bound)?;
                 }
@@ -173,7 +181,7 @@ impl<'a> Search<'a> {
         let began = link.pacer.spent();
         self.solve_root(Thoroughness::USUAL.slack).await?;
         let mut dive = Tree::new(Strategy::Dive, self.root.clone());
-        let deadline = link.pacer.spent() + (PREPARATION * scan) as u64;
+        let deadline = link.pacer.spent() + (EARLY_DIVE * scan) as u64;
         while is_first && !self.is_finished() && dive.bound() < f64::INFINITY {
             if (scan > 0.0 || !dive.is_plunging()) && link.pacer.spent() >= deadline {
                 break;
@@ -193,57 +201,10 @@ impl<'a> Search<'a> {
         self.trees = vec![(dive, 0), (Tree::new(Strategy::BestFirst, self.root.clone()), 0)];
         Ok(())
     }
+}
 
-    /// Tries to list the columns within the gap, and if that is of use, starts the trees on them.
-    async fn list(&mut self) -> Result<bool, Error> {
-        let (problem, scan) = (&self.solver.problem, self.solver.pricer.scan_steps);
-        let (cutoff, target) = (problem.cutoff(), problem.round_up(self.bound));
-        let most = problem.link.bytes(LIST_MEMORY_SHARE);
-        let is_last = self.list_bytes >= most;
-        let steps = LEAST_LIST_STEPS.max(self.spent / 2);
-        self.next_list = (self.spent + steps).saturating_mul(LIST_GROWTH);
-        self.list_bytes = self.list_bytes.max(scan / STEPS_PER_LISTED_BYTE).min(most);
-        let guide = self.certificate.clone().unwrap_or_else(|| {
-            let duals = Duals::zero(&self.solver.residual(&Path::default()));
-            Certificate { least: duals.classes.clone(), duals, bound: f64::NEG_INFINITY }
-        });
-        // The margins allow for a bound that turns out a little lower than the guide's.
-        let step = problem.lattice.map(|lattice| lattice.1);
-        let next = step.map_or(target.next_up(), |step| target + step / 1e6);
-        let aspires = scan == 0.0 && step.is_some_and(|step| cutoff - target <= FEW_LOSSES * step);
-        let ideal = if aspires { next } else { cutoff + (cutoff - guide.bound).abs() / 16.0 };
-        let scope = match scan > 0.0 {
-            true => Scope {
-                horizons: [ideal, f64::NEG_INFINITY],
-                bytes: self.list_bytes,
-                steps: u64::MAX,
-            },
-            false => Scope { horizons: [ideal, next], bytes: self.list_bytes, steps },
-        };
-        let listed = self.solver.enumerate(&guide, scope).await?;
-        self.list_bytes *= LIST_GROWTH as f64;
-        let Some(Enumeration { mut columns, horizon, certificate }) = listed else {
-            return Ok(false);
-        };
-        self.raise(certificate.bound);
-        if horizon <= self.solver.problem.round_up(self.bound) && (scan == 0.0 || is_last) {
-            return Ok(false);
-        }
-        if scan > 0.0 {
-            columns.extend(&self.root.warm.columns);
-            columns.sort_unstable();
-            columns.dedup();
-        }
-        (self.solver.source, self.horizon, self.next_list) = (Source::Listed, horizon, u64::MAX);
-        self.solver.aspiration = if aspires { horizon } else { f64::INFINITY };
-        let warm = Rc::new(WarmStart { usable: Some(columns.into()), ..(*self.root.warm).clone() });
-        let mut root = Node { bound: self.bound, warm, usage: None, ..self.root.clone() };
-        self.solver.solve(&mut root, &mut None, Thoroughness::USUAL).await?;
-        // If the list proves too short, the next one starts from the duals that it has led to.
-        self.root.warm = Rc::new(WarmStart { usable: None, ..(*root.warm).clone() });
-        self.trees =
-            [Strategy::Dive, Strategy::BestFirst].map(|s| (Tree::new(s, root.clone()), 0)).into();
-        self.take_stock(root.bound)?;
-        Ok(true)
-    }
+/// Whether a better partition can only have one of a few losses, as in packing.
+fn has_few_losses(problem: &Formulation<'_>, bound: f64) -> bool {
+    let gap = problem.cutoff() - problem.round_up(bound);
+    problem.lattice.is_some_and(|(_, step)| gap <= FEW_LOSSES * step)
 }

@@ -4,6 +4,8 @@
 //! leaves a branch only if the resources or the tables show that no column in it has a value at or
 //! below the ceiling. Without tables it is a scan of all columns.
 
+mod sweep;
+
 use super::super::column::{Column, Held};
 use super::subproblem::Subproblem;
 use crate::base::error::Error;
@@ -11,9 +13,6 @@ use crate::model::oracle::Rating;
 use crate::search::linear_program::PORTION;
 use alloc::vec;
 use alloc::vec::Vec;
-
-/// A sweep cannot pause, so it is not started on more copies of an item than this.
-const LONGEST_SWEEP: u64 = 1 << 10;
 
 /// An item in the part, and the value before it.
 struct Frame {
@@ -252,50 +251,6 @@ impl<'w> Walk<'w> {
     fn extend(&mut self, item: usize, copies: u64, toll: f64) {
         self.push(item, copies, toll);
         self.next = item + usize::from(self.units[item] == self.sub.items[item].copies);
-    }
-
-    /// Whether all that is left of a scan here adds units of a single item.
-    #[inline(always)]
-    fn is_flat(&self) -> bool {
-        let room = self.most_size - self.size;
-        self.is_plain
-            && (room <= 1 || self.next + 1 >= self.sub.items.len() && room < LONGEST_SWEEP)
-    }
-
-    /// Evaluates those columns without entering them, and enters the first that is a candidate. Most
-    /// of a scan is spent here.
-    fn sweep(&mut self, ceiling: f64) -> Result<Option<Rating>, Error> {
-        let Subproblem { problem, duals, class, ref items, .. } = *self.sub;
-        let (part, input) = (problem.classes[class].parts[0], problem.input);
-        let (sizes, room) = (input.sizes.set(part), self.most_size - self.size);
-        let surely_allowed = sizes.ranges().last().map_or(0, |range| range.0);
-        for (index, item) in items.iter().enumerate().skip(self.next).filter(|_| room > 0) {
-            let (row, mut size) = (input.row(item.kind as usize), self.size);
-            self.scratch
-                .iter_mut()
-                .zip(&self.sums)
-                .zip(row)
-                .for_each(|((to, sum), x)| *to = sum + x);
-            let most = room.min(item.copies - self.units[index]);
-            for copies in 1..=most {
-                size += 1;
-                self.steps += 6 + row.len() / 4;
-                if (size >= surely_allowed || sizes.contains(size))
-                    && let Some(rating) = problem.rate(part, &self.scratch, size)?
-                {
-                    self.steps += 2 + row.len();
-                    let value = self.value - item.gain * copies as i64 as f64;
-                    if value + duals.price(rating, problem.rounding) <= ceiling {
-                        self.extend(index, copies, 0.0);
-                        return Ok(Some(rating));
-                    }
-                }
-                if copies < most {
-                    self.scratch.iter_mut().zip(row).for_each(|(sum, x)| *sum += x);
-                }
-            }
-        }
-        Ok(None)
     }
 
     pub fn column(&mut self, rating: Rating) -> Column<'_> {
