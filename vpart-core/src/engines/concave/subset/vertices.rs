@@ -130,8 +130,11 @@ mod tests {
         };
         let (mut notes, mut seen, mut bookmark) =
             (Notes(BTreeSet::new()), Seen::default(), Bookmark::default());
-        let meter = || Meter::new(Limits { work: 400_000, ..Limits::default() });
-        while sweep_pool(&pool, &mut notes, &mut seen, &mut bookmark, &mut meter()).is_err() {}
+        let mut meters =
+            (16..).map(|bits| Meter::new(Limits { work: 1 << bits, ..Limits::default() }));
+        meters.any(|mut meter| {
+            sweep_pool(&pool, &mut notes, &mut seen, &mut bookmark, &mut meter).is_ok()
+        });
         notes.0
     }
 
