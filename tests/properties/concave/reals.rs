@@ -46,7 +46,7 @@ fn compare<const D: usize>(seed: u64, p: usize, agents: usize, kinds: usize) {
 #[test]
 fn real_costs_agree_with_the_types_table() {
     for seed in seeds(36) {
-        compare::<1>(seed, 3 + seed as usize / 6, 24, 5);
+        compare::<1>(seed, 3 + seed as usize / 6 % 6, 24, 5);
         compare::<2>(seed, 2 + seed as usize / 6 % 3, 11, 11);
     }
 }
