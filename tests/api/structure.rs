@@ -28,6 +28,8 @@ partition_problem! {
     struct Spread { parts: self.p, attributes: 1, params: { p: usize }, separability: complete, combine: spread, minimize: |x| x }
     struct Shares { parts: 2, attributes: 1, params: { share: [i64; 2] }, separability: complete,
         minimize: |x, k, total| (100 * x - self.share[k] * total).pow(2) }
+    struct Uneven { parts: 3, attributes: 1, separability: complete,
+        minimize: |x, total, p| (100 * (p * x - total)).pow(2) / 3 + x % 7 }
     struct Speeds { parts: self.speed.len(), attributes: 1, params: { speed: Vec<i64> }, separability: complete, combine: max,
         minimize: |x, k| x * 100 / self.speed[k] }
     struct Padded { parts: 8, attributes: [work, unused, zero], params: { setup: i64 }, separability: separable, combine: max,
@@ -56,6 +58,13 @@ fn an_overflow_far_from_the_optimum_does_no_harm() {
     let shares = Shares { share: [60, 40] };
     assert_eq!(shares.solve([24_000_000, 16_000_000]).unwrap().cost(), 0);
     assert!(matches!(shares.solve([240_000_000, 0]), Err(Error::Overflow { .. })));
+}
+
+#[test]
+fn nor_does_it_where_no_bound_is_met() {
+    let rows = [9_000_000, 9_000_005, 4_000_000, 5_000_013];
+    let cost = Uneven.evaluate(rows, &[0, 1, 2, 2]).unwrap();
+    assert_eq!(Uneven.solve(rows).unwrap().cost(), cost);
 }
 
 #[test]

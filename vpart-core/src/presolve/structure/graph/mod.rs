@@ -30,7 +30,7 @@ use smallvec::SmallVec;
 /// tens of thousands of different parts against some tens of milliseconds.
 pub(super) const MOST_WORK: usize = 1 << 19;
 /// What a unit of that work takes, and what it may leave in memory.
-const STEPS_PER_WORK: u64 = 50;
+const STEPS_PER_WORK: u64 = 100;
 pub(super) const BYTES_PER_WORK: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
