@@ -49,13 +49,18 @@ impl DefaultCost<i64> for i64 {
     }
 }
 
-/// The value of such a closure.
-#[inline(always)]
-pub fn default_cost<T>(value: T) -> i64
-where
-    i64: DefaultCost<T>,
-{
-    i64::of(value)
+/// The value of such a closure. A function would infer `i64` before it saw its argument.
+pub struct Returned<T>(pub T);
+
+impl<T> Returned<T> {
+    /// The value, which must be an `i64`.
+    #[inline(always)]
+    pub fn default_cost(self) -> i64
+    where
+        i64: DefaultCost<T>,
+    {
+        i64::of(self.0)
+    }
 }
 
 impl Cost for i64 {

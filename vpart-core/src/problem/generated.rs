@@ -2,7 +2,7 @@
 
 pub use super::checked::witness::is_unmarked;
 pub use super::checked::{Fault, Guard, fallbacks, operands, receiver, update};
-pub use super::cost::default_cost;
+pub use super::cost::Returned;
 pub use super::formula::{Arithmetic, Coefficient, NoCoefficient};
 pub use super::named::base;
 #[cfg(feature = "alloc")]

@@ -4,8 +4,9 @@ use super::Expansion;
 use super::checked::Rewriter;
 use crate::model::{Closure, Input, Separability, SizeTerm, Sizes};
 use crate::tokens::{generated, local, peel, regrouped};
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat, Type};
 
@@ -104,12 +105,7 @@ impl<'a> Body<'a> {
 
 /// Has the compiler report a wrong type on the `written` body, with the remedy.
 fn default_cost(written: &Expr, checked: &TokenStream) -> TokenStream {
-    let mut spans = written.to_token_stream().into_iter().map(|token| generated(token.span()));
-    let first = spans.next().unwrap_or_else(Span::mixed_site);
-    let (last, value) = (spans.last().unwrap_or(first), local("value"));
-    let mut arms = Group::new(Delimiter::Brace, quote!((#value,) => #value));
-    arms.set_span(last);
-    quote_spanned!(first=> __vpart::default_cost(match (#checked,) #arms))
+    quote_spanned!(generated(written.span())=> __vpart::Returned(#checked).default_cost())
 }
 
 fn wants_reference(pattern: &Pat) -> bool {

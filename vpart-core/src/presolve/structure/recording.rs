@@ -19,6 +19,8 @@ enum Sample {
     Large,
 }
 
+type SumsAndSizes = (Vec<i64>, Vec<i64>);
+
 /// One call of a closure.
 #[derive(Clone, Copy)]
 pub(super) struct Call {
@@ -90,7 +92,7 @@ impl<'a> Recorder<'a> {
         graph: &mut Graph<'_>,
         call: Call,
         sample: Sample,
-    ) -> Result<Option<(Vec<i64>, Vec<i64>)>, Exhausted> {
+    ) -> Result<Option<SumsAndSizes>, Exhausted> {
         let (input, n) = (self.input, self.input.agents);
         let is_general = call.level == Separability::General;
         let parts = if is_general { 0..input.parts() } else { call.k..call.k + 1 };

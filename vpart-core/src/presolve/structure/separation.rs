@@ -227,13 +227,16 @@ fn with_constant(
     })
 }
 
-/// A term as one piece for each form, in the order of the forms, and the pieces that read several
+/// Forms in ascending order, each with a piece that reads it alone.
+pub(super) type ByForm = Vec<(Id, Id)>;
+
+/// A term as one piece for each form, and the pieces that read several
 /// forms or none.
 pub(super) fn by_form(
     graph: &mut Graph<'_>,
     term: Id,
     combination: Combination,
-) -> Result<(Vec<(Id, Id)>, Vec<Id>), Exhausted> {
+) -> Result<(ByForm, Vec<Id>), Exhausted> {
     let mut pieces = combination.pieces(graph, term, has_one_form)?;
     if combination == Combination::Sum && !graph.is_real(term) {
         // Plain variables make one form, unless other pieces read each of them anyway.

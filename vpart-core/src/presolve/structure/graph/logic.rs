@@ -3,6 +3,9 @@
 use super::{Graph, Id, Op, Range, Sort};
 use alloc::vec::Vec;
 
+/// How deep a condition is brought into normal form. A loop can nest it to any depth.
+const MOST_DEPTH: usize = 5;
+
 impl Graph<'_> {
     pub fn less(&mut self, a: Id, b: Id, or_equal: bool) -> Id {
         let integers = match self.is_real(a) {
@@ -25,6 +28,10 @@ impl Graph<'_> {
     }
 
     pub(super) fn not_positive(&mut self, id: Id) -> Id {
+        self.limited(id, MOST_DEPTH)
+    }
+
+    fn limited(&mut self, id: Id, depth: usize) -> Id {
         let (factor, base, constant) = self.primitive(id);
         let Some(most) =
             constant.checked_neg().and_then(|room| room.checked_div_euclid(factor.abs()))
@@ -34,8 +41,8 @@ impl Graph<'_> {
         // A limit on a magnitude or an extreme is a limit on each of its branches.
         let node = self.node(base).clone();
         let branches: Vec<(Id, i128)> = match (&node.op, factor > 0) {
-            (Op::Abs, true) => [1, -1].map(|sign| (node.operands[0], sign)).into(),
-            (Op::Max, true) | (Op::Min, false) => {
+            (Op::Abs, true) if depth > 0 => [1, -1].map(|sign| (node.operands[0], sign)).into(),
+            (Op::Max, true) | (Op::Min, false) if depth > 0 => {
                 node.operands.iter().map(|&id| (id, factor.signum())).collect()
             }
             _ => {
@@ -45,13 +52,17 @@ impl Graph<'_> {
         };
         let limit = |branch| {
             let excess = self.linear(&[branch], -most);
-            self.not_positive(excess)
+            self.limited(excess, depth - 1)
         };
         let limits: Vec<Id> = branches.into_iter().map(limit).collect();
         self.extreme(false, &limits)
     }
 
     pub fn not(&mut self, truth: Id) -> Id {
+        self.opposite(truth, MOST_DEPTH)
+    }
+
+    fn opposite(&mut self, truth: Id, depth: usize) -> Id {
         let node = self.node(truth).clone();
         match (&node.op, &node.operands[..]) {
             (Op::NotPositive, &[a]) => {
@@ -63,8 +74,11 @@ impl Graph<'_> {
             {
                 self.less(b, a, !or_equal)
             }
-            (Op::Max | Op::Min, operands) if operands.iter().all(|&id| self.is_truth(id)) => {
-                let negated: Vec<Id> = operands.iter().map(|&id| self.not(id)).collect();
+            (Op::Max | Op::Min, operands)
+                if depth > 0 && operands.iter().all(|&id| self.is_truth(id)) =>
+            {
+                let negated: Vec<Id> =
+                    operands.iter().map(|&id| self.opposite(id, depth - 1)).collect();
                 self.extreme(node.op == Op::Min, &negated)
             }
             _ => self.linear(&[(truth, -1)], 1),

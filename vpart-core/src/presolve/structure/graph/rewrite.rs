@@ -5,7 +5,10 @@ use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
-impl Graph<'_> {
+/// Gets a node with its new operands, and may give another in its place.
+type Replace<'f, 'm> = dyn FnMut(&mut Graph<'m>, Id, &[Id]) -> Option<Id> + 'f;
+
+impl<'m> Graph<'m> {
     /// `root` and all that it is computed from, operands first.
     pub fn below(&self, root: Id) -> Vec<Id> {
         self.down_to(root, &|_| false)
@@ -27,12 +30,8 @@ impl Graph<'_> {
         order
     }
 
-    /// `root` with some nodes replaced. `replace` gets each node with its new operands.
-    fn rebuild(
-        &mut self,
-        root: Id,
-        replace: &mut dyn FnMut(&mut Self, Id, &[Id]) -> Option<Id>,
-    ) -> Result<Id, Exhausted> {
+    /// `root` with some nodes replaced.
+    fn rebuild(&mut self, root: Id, replace: &mut Replace<'_, 'm>) -> Result<Id, Exhausted> {
         let order = self.below(root);
         let mut images: Vec<Id> = Vec::with_capacity(order.len());
         for &id in &order {

@@ -5,7 +5,7 @@ use super::super::columns::Columns;
 use super::super::functions::Functions;
 use super::super::graph::{Bend, Exhausted, Graph, Id};
 use super::super::per_part::PerPart;
-use super::super::separation::{Combination, Terms, by_form};
+use super::super::separation::{ByForm, Combination, Terms, by_form};
 use super::super::univariate::{bends, on_range};
 use super::super::{Context, LinearForm};
 use crate::problem::Shape;
@@ -17,7 +17,7 @@ use alloc::vec::Vec;
 const MOST_CELLS: usize = 1 << 16;
 
 /// Each distinct term as one piece for each form that it reads, and a constant for the other forms.
-pub(super) type Pieces = PerPart<(Vec<(Id, Id)>, Id)>;
+pub(super) type Pieces = PerPart<(ByForm, Id)>;
 
 /// With neither pieces nor attributes, the declared ones stay.
 pub(super) struct Choice {

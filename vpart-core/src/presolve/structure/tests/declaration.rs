@@ -73,7 +73,7 @@ impl Declaration {
                         .collect()
                 };
                 let (kinds, outer) = ([draw(7), draw(7)], draw(3));
-                let aggregate = |choice: usize| match kinds[usize::from(choice % 4 == 0)] {
+                let aggregate = |choice: usize| match kinds[usize::from(choice.is_multiple_of(4))] {
                     0 | 1 => over(Add),
                     2 => over(Max),
                     3 => over(Min),
