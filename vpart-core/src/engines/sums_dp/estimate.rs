@@ -9,6 +9,9 @@ use alloc::vec::Vec;
 /// Splitting off more large kinds than this multiplies the bound beyond any use.
 const MOST_OUTLIERS: usize = 24;
 
+/// The most work for a count size by size. More gives tight estimates to larger inputs, later.
+const COUNTING_BUDGET: f64 = 1e5;
+
 /// The points in the box of these axes.
 pub(super) fn volume(axes: &[Axis]) -> f64 {
     axes.iter().map(|axis| axis.width() as f64).product()
@@ -52,8 +55,58 @@ fn outliers(space: Space<'_>) -> impl Iterator<Item = Bundle> {
     largest.into_iter().map(|(_, kind)| kind)
 }
 
+/// A bound on the states of any sizes, or only of admissible ones, if sizes are counted and the agents
+/// are few. At each size a sum lies between that of the smallest agents and that of the largest.
+pub(super) fn size_by_size(space: Space<'_>, only_admissible: bool) -> Option<f64> {
+    let (items, n) = (space.items, space.items.agents as f64);
+    let work = n * (n * space.size_axes().len() as f64 / 2.0 + 16.0 * space.sum_axes as f64);
+    if space.size_axes().is_empty() || work > COUNTING_BUDGET {
+        return None;
+    }
+    let (n, sum_axes) = (n as usize, &space.axes[..space.sum_axes]);
+    let allows = |k: usize, size: usize| {
+        let allowed = items.sizes.at_least(k, size as u64);
+        allowed.is_some_and(|allowed| !only_admissible || allowed == size as u64)
+    };
+    // `states[m]` counts those in which the parts so far hold m agents.
+    let mut states = vec![0.0; n + 1];
+    states[0] = sum_axes
+        .iter()
+        .filter(|axis| axis.capacity.is_none())
+        .map(|axis| axis.width() as f64)
+        .product();
+    for part in space.size_axes().iter().map(|axis| axis.part) {
+        let mut of_size: Vec<f64> =
+            (0..=n).map(|size| f64::from(u8::from(allows(part, size)))).collect();
+        for axis in sum_axes.iter().filter(|axis| axis.part == part) {
+            let each = |kind: Bundle| {
+                core::iter::repeat_n(
+                    axis.step(items, Bundle { items: 1, ..kind }) as u64,
+                    kind.items as usize,
+                )
+            };
+            let (mut steps, mut width) = (items.kinds().flat_map(each).collect::<Vec<_>>(), 1.0);
+            steps.sort_unstable();
+            for size in 1..=n {
+                width += steps[n - size] as f64 - steps[size - 1] as f64;
+                of_size[size] *= width.max(1.0);
+            }
+        }
+        for held in (0..=n).rev() {
+            states[held] = (0..=held).map(|size| of_size[size] * states[held - size]).sum();
+        }
+    }
+    let is_kept = |held: &usize| {
+        !space.counts_every_size() || allows(space.dropped, n - held) || !only_admissible
+    };
+    Some((0..=n).filter(is_kept).map(|held| states[held]).sum())
+}
+
 /// An estimate of the reachable states whose size axes are admissible.
 pub(super) fn admissible(space: Space<'_>) -> f64 {
+    if let Some(states) = size_by_size(space, true) {
+        return states.min(reachable(space));
+    }
     let (items, mut states) = (space.items, 1.0);
     let mut known: Option<(Measure, f64)> = None;
     for axis in space.axes {

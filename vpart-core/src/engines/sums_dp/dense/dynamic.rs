@@ -49,8 +49,10 @@ pub(super) fn forecast(
             + bundles * (size_of::<Bundle>() + size_of::<Share>()) as f64;
         // On average the table has reached this share of its final volume.
         let reach = 1.0 / (space.axes.len() + 1) as f64;
-        let fill = bundles * (p * words * reach / WORDS_PER_STEP as f64 + blocks);
-        let mut steps = 2.0 * (fill + 2.0 * bundles * STEPS_PER_TABLE as f64) + words / 2.0;
+        let touched =
+            estimate::size_by_size(space, false).map_or(words, |states| words.min(states / 64.0));
+        let fill = bundles * (p * touched * reach / WORDS_PER_STEP as f64 + blocks);
+        let mut steps = 2.0 * (fill + 2.0 * bundles * STEPS_PER_TABLE as f64) + touched / 2.0;
         if bytes < u64::MAX as f64 {
             steps += estimate::admissible(space).min(partitions) * steps_per_cost as f64;
         }

@@ -79,20 +79,21 @@ impl Scanner<'_> {
         }
         let (start, offsets) =
             (line.bits.start, self.canonical(table, line.bits.len(), attribute, unit));
-        let mut states = table.states(start + offsets.start..start + offsets.end);
+        let states = table.states(start + offsets.start..start + offsets.end);
+        let mut distances = states.map(|bit| (unit as i64).wrapping_mul((bit - start) as i64));
         loop {
-            let mut len = 0;
-            for bit in &mut states {
-                let moved = (unit as i64).wrapping_mul((bit - start) as i64);
-                self.rows[len * d + attribute] = moved;
-                if counts_types {
-                    self.transfers[len].agents = moved;
+            let (mut len, slots) = (0, self.rows[attribute..].iter_mut().step_by(d));
+            if has_sizes {
+                for (slot, moved) in slots.zip(&mut distances) {
+                    (*slot, len) = (moved, len + 1);
                 }
-                len += usize::from(
-                    has_sizes || fits(rising, moved) && fits(falling, moved.wrapping_neg()),
-                );
-                if len == self.transfers.len() {
-                    break;
+            } else {
+                let fitting = distances
+                    .by_ref()
+                    .filter(|&moved| fits(rising, moved) && fits(falling, moved.wrapping_neg()));
+                for ((slot, transfer), moved) in slots.zip(&mut *self.transfers).zip(fitting) {
+                    (*slot, transfer.agents, len) =
+                        (moved, if counts_types { moved } else { 0 }, len + 1);
                 }
             }
             meter.spend(len as u64 * self.kernel.steps())?;
