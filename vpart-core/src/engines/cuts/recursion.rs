@@ -168,9 +168,9 @@ impl Tables<'_> {
                 core::mem::swap(&mut next, &mut nodes);
             }
             root.get_or_insert(next[first]);
-            for k in from..p.min(from + stored) {
-                ends[k] = self.choices[(k - from) * width + first - chain.starts(k).start];
-                first = ends[k] as usize;
+            for (k, end) in ends.iter_mut().enumerate().skip(from).take(stored) {
+                *end = self.choices[(k - from) * width + first - chain.starts(k).start];
+                first = *end as usize;
             }
         }
         Ok(root)

@@ -11,6 +11,9 @@ use crate::problem::source::Source;
 use alloc::vec;
 use alloc::vec::Vec;
 
+/// More passes prove more where each part has a form of its own, and delay the first partition.
+const MOST_PASSES: usize = 8;
+
 /// Whether a form never falls, and whether it never rises, as a part takes more agents.
 #[derive(Clone, Copy)]
 struct Signs([bool; 2]);
@@ -29,21 +32,30 @@ impl Signs {
     }
 }
 
-pub(super) fn along_the_rows(
-    structure: &Structure,
+pub(super) fn along_the_rows<'a>(
+    structure: &'a Structure,
     source: Option<&dyn Source>,
     input: &Presolved,
 ) -> Facts {
     let shape = &input.shape;
-    // Parts mostly share their forms, and a pass over the rows for each would take too long.
+    let columns: Vec<_> = (0..input.attributes).map(|i| Signs::of(input.column(i))).collect();
+    // Only a form whose terms pull both ways takes a pass over the rows, and only a few of those do.
     let mut known: Vec<(&LinearForm, Signs)> = Vec::new();
-    let mut signs = |form| {
-        let seen = known.iter().rev().take(input.attributes + 2).find(|seen| seen.0 == form);
-        seen.map(|seen| seen.1).unwrap_or_else(|| {
+    let mut signs = |form: &'a LinearForm| {
+        let LinearForm { terms, per_agent } = form;
+        let of_term = |&(i, factor): &(usize, i64)| match columns[i].0 {
+            [rises, falls] if factor < 0 => Signs([falls, rises]),
+            _ => columns[i],
+        };
+        let plain = terms.iter().map(of_term).fold(Signs::of([*per_agent].into_iter()), Signs::and);
+        if !plain.is_monotone()
+            && known.len() < MOST_PASSES
+            && known.iter().all(|seen| seen.0 != form)
+        {
             let kinds = 0..input.counts.len();
             known.push((form, Signs::of(kinds.map(|kind| form.of(input.row(kind), 1)))));
-            known[known.len() - 1].1
-        })
+        }
+        known.iter().find(|seen| seen.0 == form).map_or(plain, |seen| seen.1)
     };
     let is_analysed = !structure.parts.is_empty();
     let (mut trend, mut has_one_form) = (Signs([is_analysed; 2]), is_analysed);
@@ -59,8 +71,7 @@ pub(super) fn along_the_rows(
             *capacities_suffice && capacities.iter().all(|capacity| signs(&capacity.form).0[0]);
     }
     let by_attribute = shape.is_complete() || input.attributes == 1 && !shape.reads_size;
-    let are_columns_monotone =
-        (0..input.attributes).all(|i| Signs::of(input.column(i)).is_monotone());
+    let are_columns_monotone = columns.iter().all(|signs| signs.is_monotone());
     let is_convex = shape.is_convex() && (has_one_form || by_attribute && are_columns_monotone);
     require_is_a_capacity &= !shape.reads_first;
     // The analysis follows neither `first` nor several forms at once.
