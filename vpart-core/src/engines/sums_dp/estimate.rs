@@ -1,7 +1,8 @@
 //! Upper bounds on the states that a table holds, from the volume of the box and its corners.
 
+use super::axis::{Axis, Measure, fit};
 use super::items::Bundle;
-use super::space::{Axis, Measure, Space, fit};
+use super::space::Space;
 use crate::model::count;
 use alloc::vec;
 use alloc::vec::Vec;

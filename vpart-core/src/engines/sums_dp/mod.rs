@@ -4,6 +4,7 @@
 //! One part is dropped from the state, since the totals imply it. The set of states is kept in a
 //! [`dense`] table, which needs no allocator, or in a hashed one.
 
+mod axis;
 pub(crate) mod dense;
 #[cfg(feature = "alloc")]
 mod estimate;
@@ -15,5 +16,6 @@ mod presolved;
 mod size_goal;
 mod space;
 
+pub(crate) use axis::Axis;
 pub(crate) use items::{Bundle, Freedom, Items, MAX_PARTS};
-pub(crate) use space::{Axis, Space};
+pub(crate) use space::Space;

@@ -1,7 +1,8 @@
 //! Presolved input as the items of a table, and the choice between its two state spaces.
 
+use super::axis::Axis;
 use super::items::{Bundle, Freedom, Items, MAX_PARTS};
-use super::space::{Axis, Space};
+use super::space::Space;
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use crate::model::Share;

@@ -62,8 +62,10 @@ impl<'a> Groups<'a> {
         next_entries: &'a mut [[u16; 2]],
     ) -> Result<Self, Error> {
         links::join(rules.links(), |agent| agent, members)?;
+        agents.iter_mut().for_each(|agent| agent.allowed = PartSet::ALL);
+        rules.confinements().for_each(|(agent, parts)| agents[agent].allowed.intersect(parts));
         for (at, &Member { leader, pin }) in members.iter().enumerate() {
-            let mut allowed = rules.allowed.get(at).copied().unwrap_or(PartSet::ALL);
+            let mut allowed = agents[at].allowed;
             allowed.intersect(pin.map_or(PartSet::ALL, |part| PartSet::EMPTY.with(part)));
             let next_member = if leader == at { NONE } else { agents[leader].next_member };
             let (first_entry, weight, last_part) = (NONE, 0, 0);

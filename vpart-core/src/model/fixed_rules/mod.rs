@@ -5,28 +5,31 @@ mod groups;
 pub(crate) use groups::{GroupRoom, Groups};
 
 use super::links::{self, Link};
-use crate::base::ceilings::MAX_FIXED_PARTS;
+use crate::base::ceilings::{MAX_FIXED_AGENTS, MAX_FIXED_PARTS};
 use crate::base::error::{Error, Why};
 
 /// More would make every instance larger, with or without rules.
 const ENTRIES_PER_AGENT: usize = 8;
 /// The end of a list of agents or of entries.
 const NONE: u16 = u16::MAX;
+const WORD_BITS: usize = u16::BITS as usize;
+const WORDS: usize = MAX_FIXED_PARTS / WORD_BITS;
+const _: () = assert!(MAX_FIXED_AGENTS * WORDS <= 1 << u16::BITS, "a key must fit its entry");
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct PartSet([u32; MAX_FIXED_PARTS / 32]);
+pub(crate) struct PartSet([u16; WORDS]);
 
 impl PartSet {
-    const ALL: Self = Self([u32::MAX; _]);
-    const EMPTY: Self = Self([0; _]);
+    const ALL: Self = Self([u16::MAX; WORDS]);
+    const EMPTY: Self = Self([0; WORDS]);
 
     #[inline]
     pub fn contains(&self, part: usize) -> bool {
-        self.0[part / 32] >> (part % 32) & 1 == 1
+        self.0[part / WORD_BITS] >> (part % WORD_BITS) & 1 == 1
     }
 
     fn with(mut self, part: usize) -> Self {
-        self.0[part / 32] |= 1 << (part % 32);
+        self.0[part / WORD_BITS] |= 1 << (part % WORD_BITS);
         self
     }
 
@@ -38,6 +41,11 @@ impl PartSet {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Entry {
     Link(Link<u16>),
+    /// One word of the set that `only_in` leaves an agent. The key numbers the words of all agents.
+    Confined {
+        key: u16,
+        parts: u16,
+    },
     /// One agent of an `all_apart`, whose entries follow one another from `start` on.
     Listed {
         agent: u16,
@@ -49,8 +57,6 @@ enum Entry {
 pub(crate) struct FixedRules<const N: usize> {
     entries: [[Entry; ENTRIES_PER_AGENT]; N],
     len: usize,
-    /// By `only_in`.
-    allowed: [PartSet; N],
     /// The first rule that could not be stored. It waits for the solve.
     fault: Result<(), Error>,
 }
@@ -58,27 +64,27 @@ pub(crate) struct FixedRules<const N: usize> {
 impl<const N: usize> FixedRules<N> {
     pub fn new() -> Self {
         let entries = [[Entry::Link(Link::Together(0, 0)); ENTRIES_PER_AGENT]; N];
-        Self { entries, len: 0, allowed: [PartSet::ALL; N], fault: Ok(()) }
+        Self { entries, len: 0, fault: Ok(()) }
     }
 
     /// Does `edit`, unless an earlier one has failed.
     pub fn edit(&mut self, p: usize, edit: impl FnOnce(Editor<'_>) -> Result<(), Error>) {
-        let Self { entries, len, allowed, fault } = self;
+        let Self { entries, len, fault } = self;
         if fault.is_ok() {
-            *fault = edit(Editor { entries: entries.as_flattened_mut(), len, allowed, p });
+            *fault = edit(Editor { entries: entries.as_flattened_mut(), len, n: N, p });
         }
     }
 
     pub fn list(&self) -> Result<RuleList<'_>, Error> {
         let entries = &self.entries.as_flattened()[..self.len];
-        self.fault.clone().map(|()| RuleList { entries, allowed: &self.allowed })
+        self.fault.clone().map(|()| RuleList { entries })
     }
 }
 
 pub(crate) struct Editor<'a> {
     entries: &'a mut [Entry],
     len: &'a mut usize,
-    allowed: &'a mut [PartSet],
+    n: usize,
     p: usize,
 }
 
@@ -91,7 +97,7 @@ impl Editor<'_> {
     }
 
     fn check(&self, link: Link) -> Result<(), Error> {
-        link.check_indices(self.allowed.len() as u64, self.p)
+        link.check_indices(self.n as u64, self.p)
     }
 
     pub fn link(mut self, link: Link) -> Result<(), Error> {
@@ -101,7 +107,7 @@ impl Editor<'_> {
     }
 
     pub fn only_in(
-        self,
+        mut self,
         agent: usize,
         parts: &mut dyn Iterator<Item = usize>,
     ) -> Result<(), Error> {
@@ -111,7 +117,18 @@ impl Editor<'_> {
             self.check(Link::Pin { agent, part })?;
             set = set.with(part);
         }
-        self.allowed[agent].intersect(set);
+        for (word, &parts) in set.0.iter().enumerate().take(self.p.div_ceil(WORD_BITS)) {
+            let key = (agent * WORDS + word) as u16;
+            let known = self.entries[..*self.len].iter_mut().find_map(|entry| match entry {
+                Entry::Confined { key: own, parts } if *own == key => Some(parts),
+                _ => None,
+            });
+            match known {
+                Some(known) => *known &= parts,
+                None if parts == u16::MAX => {}
+                None => self.push(Entry::Confined { key, parts })?,
+            }
+        }
         Ok(())
     }
 
@@ -135,7 +152,6 @@ impl Editor<'_> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct RuleList<'a> {
     entries: &'a [Entry],
-    allowed: &'a [PartSet],
 }
 
 impl<'a> RuleList<'a> {
@@ -144,6 +160,7 @@ impl<'a> RuleList<'a> {
         self.entries.iter().enumerate().flat_map(move |(index, &entry)| {
             let (link, agent, earlier) = match entry {
                 Entry::Link(link) => (Some(link.map(usize::from, usize::from)), 0, &[][..]),
+                Entry::Confined { .. } => (None, 0, &[][..]),
                 Entry::Listed { agent, start } => (None, agent, &self.entries[start.into()..index]),
             };
             let pair = move |other: &Entry| Link::Apart(other.rivals()[0].into(), agent.into());
@@ -154,11 +171,23 @@ impl<'a> RuleList<'a> {
     /// Fails on the first rule that a partition breaks.
     pub fn verify(self, assignment: &[usize]) -> Result<(), Error> {
         links::verify(self.links(), |agent| assignment[agent])?;
-        let is_outside = |&agent: &usize| !self.allowed[agent].contains(assignment[agent]);
-        match (0..self.allowed.len()).find(is_outside) {
-            Some(agent) => Err(Why::OutsideAllowedParts { agent, part: assignment[agent] }.into()),
+        let is_outside = |&(agent, parts): &(usize, PartSet)| !parts.contains(assignment[agent]);
+        match self.confinements().find(is_outside) {
+            Some((agent, _)) => {
+                Err(Why::OutsideAllowedParts { agent, part: assignment[agent] }.into())
+            }
             None => Ok(()),
         }
+    }
+
+    /// Agents, each with a set that holds all of its allowed parts.
+    fn confinements(self) -> impl Iterator<Item = (usize, PartSet)> + 'a {
+        self.entries.iter().filter_map(|entry| {
+            let Entry::Confined { key, parts } = *entry else { return None };
+            let mut set = PartSet::ALL;
+            set.0[usize::from(key) % WORDS] = parts;
+            Some((usize::from(key) / WORDS, set))
+        })
     }
 }
 
@@ -168,7 +197,7 @@ impl Entry {
         match self {
             Self::Link(Link::Apart(a, b)) => [a, b],
             Self::Listed { agent, .. } => [agent, NONE],
-            Self::Link(_) => [NONE; 2],
+            Self::Link(_) | Self::Confined { .. } => [NONE; 2],
         }
     }
 }

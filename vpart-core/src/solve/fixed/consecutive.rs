@@ -35,7 +35,9 @@ impl<const P: usize, const D: usize, const N: usize> FixedChain<'_, P, D, N> {
         work: impl FnOnce(&Chain<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let Self { closures, shape, input, sizes, homes } = *self;
-        let (mut room, mut positions) = (GroupRoom::<N>::EMPTY, [[Position::default(); 2]; N]);
+        // Large arrays get a statement each, since a debug build would copy them out of a tuple.
+        let mut room = GroupRoom::<N>::EMPTY;
+        let mut positions = [[Position::default(); 2]; N];
         let groups = room.join(input.rule_list()?, P)?;
         let positions = &mut positions.as_flattened_mut()[..=N];
         mark_links(&mut groups.rules.links(), positions);
@@ -65,8 +67,10 @@ impl<const P: usize, const D: usize, const N: usize> FixedChain<'_, P, D, N> {
         meter: &mut Meter<'_>,
     ) -> Result<(), Error> {
         self.with_chain(|chain| {
-            let (mut nodes, mut indices) = ([[Node::UNREACHED; 4]; N], [[0; 6]; N]);
-            let (mut choices, mut ends) = ([[0; STORED_LAYERS + 1]; N], [0; P]);
+            let mut nodes = [[Node::UNREACHED; 4]; N];
+            let mut indices = [[0; 6]; N];
+            let mut choices = [[0; STORED_LAYERS + 1]; N];
+            let mut ends = [0; P];
             let mut search = Search {
                 chain,
                 best: Incumbent::new(chain, &mut ends, report),

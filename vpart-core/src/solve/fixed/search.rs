@@ -38,7 +38,8 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
         best: &mut Best<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Error> {
-        let (mut room, values) = (GroupRoom::<N>::EMPTY, self.rows.as_flattened());
+        let values = self.rows.as_flattened();
+        let mut room = GroupRoom::<N>::EMPTY;
         let groups = room.join(self.rule_list()?, P)?;
         Workbench {
             task: &FixedTask {

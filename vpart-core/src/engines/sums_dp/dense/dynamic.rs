@@ -1,9 +1,10 @@
 //! The dense table on presolved input: its estimate, its memory, and a scan on all workers.
 
+use super::super::axis::Axis;
 use super::super::estimate::{self, volume};
 use super::super::items::Bundle;
 use super::super::presolved::{cheaper_space, with_space};
-use super::super::space::{Axis, Space};
+use super::super::space::Space;
 use super::fill::{TILE_WORDS, WORDS_PER_STEP};
 use super::recover::STEPS_PER_TABLE;
 use super::table::block_axes;

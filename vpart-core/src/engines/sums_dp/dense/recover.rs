@@ -5,9 +5,10 @@
 //! remainder that the second reaches. The tables shrink at every level, so all of them together
 //! cost about as much as the first fill, and no layer is stored.
 
+use super::super::axis::{Axis, Measure, fit};
 use super::super::items::Bundle;
 use super::super::size_goal::SizeGoal;
-use super::super::space::{Axis, Measure, Space, fit};
+use super::super::space::Space;
 use super::fill::Staging;
 use super::table::{Memory, Table, bit_in, locate};
 use crate::base::error::Error;

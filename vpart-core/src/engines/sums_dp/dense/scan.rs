@@ -1,8 +1,9 @@
 //! The arg-min over a filled table. Along a line one sum rises and that of the dropped part falls,
 //! so its states are a batch of transfers.
 
+use super::super::axis::Measure;
 use super::super::size_goal::SizeGoal;
-use super::super::space::{Measure, SizeSource};
+use super::super::space::SizeSource;
 use super::table::{Line, Table};
 use crate::base::error::Error;
 use crate::base::meter::Meter;

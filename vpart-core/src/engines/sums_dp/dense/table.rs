@@ -3,8 +3,9 @@
 //! The first axes merge into a *block*, for which a table remembers the range of bits that may be
 //! set. Size axes stay outside, so that the blocks of one *slab* share their sizes.
 
+use super::super::axis::Axis;
 use super::super::size_goal::SizeGoal;
-use super::super::space::{Axis, Space};
+use super::super::space::Space;
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
 use core::ops::{ControlFlow, Range};

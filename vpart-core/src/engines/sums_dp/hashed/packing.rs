@@ -1,8 +1,9 @@
 //! A state as bit fields, with the fields of one part side by side. Those of identical parts are
 //! kept in ascending order, so that one key stands for all symmetric states.
 
+use super::super::axis::Axis;
 use super::super::items::Bundle;
-use super::super::space::{Axis, Space};
+use super::super::space::Space;
 use super::key::Key;
 use crate::presolve::Presolved;
 use alloc::vec;

@@ -34,7 +34,8 @@ impl<const P: usize, const D: usize, const N: usize> FixedRows<P, D, N> {
         assignment: &mut [usize; N],
         meter: &mut Meter<'_>,
     ) -> Result<Option<Wide>, Error> {
-        let (rules, mut room) = (self.rule_list()?, GroupRoom::<N>::EMPTY);
+        let rules = self.rule_list()?;
+        let mut room = GroupRoom::<N>::EMPTY;
         let has_conflicts = rules.links().any(|link| matches!(link, Link::Apart(..)));
         if has_conflicts || P > MAX_PARTS {
             let what = "at most 32 parts and no `apart` or `all_apart`, or else `solve`";
