@@ -171,7 +171,7 @@ impl Schedule {
         }
     }
 
-    fn parts(&self) -> usize {
+    pub(super) fn parts(&self) -> usize {
         self.classes.iter().map(Vec::len).sum()
     }
 

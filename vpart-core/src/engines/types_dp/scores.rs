@@ -17,12 +17,6 @@ pub(super) const BYTES_PER_ENTRY: usize = size_of::<[u32; 2]>() + size_of::<i128
 /// The costs that are read between two looks at the meter.
 const METERED_RUN: usize = 1 << 12;
 
-/// A larger term of a sum, and an infinite one, stands in the table as this. The most parts of it
-/// still add up to less than infinity, which marks a cell that nothing reaches.
-const LARGEST_SCORE: f64 = 1e300;
-/// A sum below this has no such term, unless another cancels it.
-const LARGEST_SAFE_SUM: f64 = 1e290;
-
 /// The entries of one class of parts in ascending order of cell, with their costs.
 pub(super) struct Tabulated {
     cells: Vec<[u32; 2]>,
@@ -80,14 +74,16 @@ pub(super) fn solve(
                 (least, most) = (least.min(loss), most.max(loss));
             }
         }
-        let cap = if sum { LARGEST_SCORE } else { f64::MAX };
+        // A larger term, or an infinite one, stands in the table as the cap. All parts together then
+        // stay below infinity, which marks a cell that nothing reaches, and safe terms far below the cap.
+        let room = 4.0 * schedule.parts() as f64;
+        let cap = if sum { f64::MAX / room } else { f64::MAX };
+        let safe = cap / room;
         let found =
             tables::solve(schedule, classes, |bits| loss(bits).clamp(-cap, cap), sum, meter)?;
         // A term that is cut down to the cap can only make a partition look better than it is.
-        let is_blurred = |total: f64| {
-            least < -LARGEST_SAFE_SUM
-                || most > LARGEST_SAFE_SUM && (has_no_floor || total > LARGEST_SAFE_SUM)
-        };
+        let is_blurred =
+            |total: f64| least < -safe || most > safe && (has_no_floor || total > safe);
         return match found {
             Some((_, total)) if sum && is_blurred(total) => Err(Why::CostSpread.into()),
             found => Ok(found.map(|(shares, total)| (shares, sum.then_some(total)))),
