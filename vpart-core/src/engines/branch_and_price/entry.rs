@@ -21,6 +21,10 @@ const FEW_AGENTS: [f64; 2] = [6.0, 12.0];
 const SHORT_SCANS: [f64; 2] = [5e8, 1e10];
 /// With fewer parts, the columns are hardly fewer than the partitions.
 const FEW_PARTS: usize = 4;
+/// With this many parts and a quick scan, no other exact engine has a chance, and this one shows
+/// nothing before its first scan ends. It then asks for several ordinary shares.
+const MANY_PARTS: usize = 16;
+const FAVOURITE: f64 = 3.0;
 /// Wider values make for many thresholds, coarse tables and a relaxation that is seldom tight.
 const WIDE_VALUES: u64 = 1 << 20;
 /// The promise where the engine may help and others are more likely to.
@@ -117,6 +121,7 @@ fn promise(input: &Presolved, classes: f64) -> f64 {
         (true, true) => LONG_SHOT,
         // A scan stops at the capacities, which the sizes do not show.
         (true, false) if has_capacities(input) => graded(per_part, FEW_AGENTS),
+        (true, false) if parts >= MANY_PARTS && scan <= SHORT_SCANS[0] => FAVOURITE,
         (true, false) => graded(scan, SHORT_SCANS),
     }
 }

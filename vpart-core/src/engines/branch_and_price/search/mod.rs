@@ -14,6 +14,7 @@ use super::residual::Path;
 use super::solver::{Node, Solver, Source};
 use super::tree::{Strategy, Tree};
 use crate::base::error::Error;
+use crate::base::tolerance::OPTIMALITY_GAP;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -48,6 +49,8 @@ pub(super) struct Search<'a> {
     /// Each with the steps that it has had. A list's trees see no partition from `horizon` on.
     trees: Vec<(Tree, u64)>,
     horizon: f64,
+    /// Whether a tree has raised the bound.
+    has_climbed: bool,
     list_bytes: f64,
     /// The steps so far, and those at which the next list is tried.
     spent: u64,
@@ -92,6 +95,7 @@ impl<'a> Search<'a> {
             bound,
             trees,
             horizon,
+            has_climbed: false,
             list_bytes,
             spent: 0,
             next_list: 0,
@@ -135,12 +139,15 @@ impl<'a> Search<'a> {
                 Some(_) if self.spent >= self.next_list => drop(self.list().await?),
                 Some((tree, spent)) => {
                     tree.step(&mut self.solver).await?;
-                    // Where the bound has many losses to climb, the proof is the longer task.
+                    // Where branching raises the bound through many losses, the proof is the longer task.
                     let is_minor = tree.strategy == Strategy::Dive
+                        && self.has_climbed
                         && !has_few_losses(&self.solver.problem, self.bound);
                     *spent += (pacer.spent() - began) * if is_minor { PROOF_SHARE } else { 1 };
-                    let bound = tree.bound();
+                    let (bound, before) = (tree.bound(), self.bound);
                     self.take_stock(bound)?;
+                    self.has_climbed |= self.bound
+                        > self.solver.problem.round_up(before) + OPTIMALITY_GAP * before.abs();
                 }
             }
             self.spent += pacer.spent() - began;
