@@ -74,7 +74,7 @@ impl Solver<'_> {
         }
         usage.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         let whole = usage.partition_point(|&(_, value)| value >= 1.0 - INTEGRALITY);
-        if whole == 0 {
+        if whole == 0 && self.problem.least_charge.is_some() {
             // Columns of few large agents go first, which keeps the small ones to fill the last parts.
             let merit = |&(id, value): &(u32, f64)| {
                 let units: u64 = self.pool.get(id).held.iter().map(|held| held.1).sum();
@@ -192,7 +192,7 @@ impl Solver<'_> {
         valued.sort_by(|a, b| a.0.cmp(&b.0).then(fraction(b.2).total_cmp(&fraction(a.2))));
         // A finer tally leaves the coarser ones fractional on both sides, so it waits for them.
         let coarsest = valued.first().map_or(0, |first| first.0);
-        valued.retain(|choice| choice.0 <= coarsest.max(1));
+        valued.retain(|choice| choice.0 <= coarsest.max(2));
         valued.into_iter().map(|(_, tally, value)| (tally, value)).collect()
     }
 }
