@@ -15,6 +15,10 @@ const PATIENCE: u64 = 16;
 const ADAPTATION: f64 = 1.15;
 /// The share of its added weight that a part keeps at each review. More remember hard parts longer.
 const WEIGHT_MEMORY: f64 = 0.95;
+/// The most weight that an offender gains at a review. More leave a local optimum sooner.
+const WEIGHT_STEP: f64 = 0.5;
+/// The share of cycles that aim well below the record. More help where it is far from the optimum.
+const BOLD_SHARE: f64 = 0.25;
 /// The uphill exchanges that set the temperature. More give a steadier one.
 const RISES: usize = 64;
 
@@ -134,11 +138,11 @@ impl Walker {
         for &k in &self.offenders.members {
             let standing = &mut self.standings[k as usize];
             if standing.violation > 0.0 || !cycle.is_descent {
-                standing.weight += 0.5 * self.rng.f64();
+                standing.weight += WEIGHT_STEP * self.rng.f64();
             }
         }
         aim.overdraft_weight = 1.0 + (aim.overdraft_weight - 1.0 + 1e-9) * WEIGHT_MEMORY;
-        aim.overdraft_weight += if is_overdrawn { 0.25 } else { 0.0 };
+        aim.overdraft_weight += if is_overdrawn { WEIGHT_STEP / 2.0 } else { 0.0 };
         let is_admissible = self.violated == 0 && !is_overdrawn;
         if cycle.trims && aim.move_price > TIE_PRICE {
             let is_as_good =
@@ -173,7 +177,7 @@ impl Walker {
             true if self.cycle.is_unrationed => f64::from(u8::from(turn % 4 == 2)),
             true => libm::pow(0.125, descents.into()),
             false => {
-                if self.rng.f64() < 0.25 {
+                if self.rng.f64() < BOLD_SHARE {
                     self.rng.f64()
                 } else {
                     0.0
@@ -191,8 +195,7 @@ impl Walker {
         let length = least << self.rng.u32(..=(cycle.now / least / 2).max(4).ilog2());
         let is_constraint =
             self.aim.target.is_some() || self.aim.closes || !has_record || cycle.trims;
-        let is_hot =
-            !is_descent && !cycle.rises.is_empty() && (!is_constraint || self.rng.f64() < 0.5);
+        let is_hot = !is_descent && !cycle.rises.is_empty() && (!is_constraint || self.rng.bool());
         cycle.cold_at = cycle.now + if is_hot { length } else { 0 };
         cycle.patience = if is_descent || is_hot { least } else { length };
         (cycle.end_at, cycle.review_at) = (cycle.cold_at + cycle.patience, cycle.now + parts + 8);

@@ -1,7 +1,7 @@
 //! Local search by exchanges between two parts. It proves nothing, but often meets a bound.
 //!
-//! `portfolio` is the engine, and `walker` one trajectory. `in_place` is a small annealer for
-//! solves that may not allocate.
+//! `portfolio` is the engine, and `walker` one trajectory, which `cycle` steers. Each step is an
+//! `exchange` of `bundles`, rated by `energy`. `in_place` serves solves that may not allocate.
 
 #[cfg(feature = "alloc")]
 mod aim;

@@ -21,6 +21,11 @@ use alloc::vec::Vec;
 
 /// The least work between two looks at the incumbent. More spend less on handing partitions over.
 const TURN: u64 = 1 << 18;
+/// The work of a first descent, for each number of the input and at most. More go further before
+/// the exact engines have a turn.
+const DESCENT_STEPS: (f64, f64) = (4e3, 1e8);
+/// Its weight once it has long found nothing. More close the last unit sooner, and delay proofs.
+const LEAST_PROMISE: f64 = 0.25;
 /// After this much work without a gain, several walkers try in parallel. A steady descent would
 /// only be repeated by each.
 const STALE_STEPS: u64 = 1 << 23;
@@ -36,6 +41,7 @@ const LOYAL_CYCLES: u64 = 6;
 /// About what setting a piece up takes, and enough to make the meter look at the clock first.
 const SETUP_STEPS: u64 = 70_000;
 
+/// The arms of the bandit. The fourth is linearization.
 const WALK: usize = 0;
 const DECOMPOSE: usize = 1;
 const SOLVE_EXACTLY: usize = 2;
@@ -79,12 +85,13 @@ fn bytes(task: Task<'_>) -> f64 {
 impl Engine for LocalSearch<'_> {
     fn forecast(&self) -> Forecast {
         let input = self.task.input;
-        let descent = (2e3 * input.counts.len() as f64 * (4 + input.attributes) as f64).min(3e7);
+        let cells = input.counts.len() as f64 * (4 + input.attributes) as f64;
+        let descent = (DESCENT_STEPS.0 * cells).min(DESCENT_STEPS.1);
         let promise = (2.0 * self.gained_at as f64 + descent) / (self.spent as f64 + 1.0);
         Forecast {
             estimate: Estimate { steps: descent, bytes: self.bytes },
             is_reliable: false,
-            promise: promise.clamp(0.25, 1.0),
+            promise: promise.clamp(LEAST_PROMISE, 1.0),
             // A cost that the analysis has read has a bound, which a descent often meets.
             opens: loss_form(input, 0).is_some() || input.structure.grows_with_imbalance,
         }
