@@ -71,7 +71,8 @@ fn the_first_partition_is_no_worse_than_largest_first() {
 fn the_first_packing_is_no_worse_than_first_fit_decreasing() {
     for (n, capacity) in [(40, 101), (700, 150), (3000, 333)] {
         let (weights, bins) = (values(n, 100), Bins { parts: n, capacity });
-        let best = bins.instance(&weights).work_limit(0).best_effort().unwrap();
+        // Enough to read the capacity off the declaration.
+        let best = bins.instance(&weights).work_limit(200_000).best_effort().unwrap();
         assert!(best.cost() <= first_fit_decreasing(&weights, capacity), "{n}");
     }
 }

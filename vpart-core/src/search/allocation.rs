@@ -2,6 +2,7 @@
 //! sample of the rows in each part. It takes linear time, and looks at neither the cost nor rules.
 
 use crate::base::random::Rng;
+#[cfg(feature = "alloc")]
 use crate::model::Share;
 use crate::problem::sizes::SizeRules;
 #[cfg(feature = "alloc")]
@@ -50,12 +51,8 @@ pub(crate) fn choose_sizes(
 
 /// Calls `place` with the slots of a partition of these sizes, in order; a kind has one for each agent or part.
 /// `scratch` has room for two numbers per part.
-pub(crate) fn deal(
-    counts: &[u64],
-    sizes: &[u64],
-    scratch: &mut [[u64; 2]],
-    mut place: impl FnMut(Share),
-) {
+#[cfg(feature = "alloc")]
+fn allocate(counts: &[u64], sizes: &[u64], scratch: &mut [[u64; 2]], mut place: impl FnMut(Share)) {
     let (parts, agents) = (sizes.len() as u64, sizes.iter().sum::<u64>());
     let quota =
         |count: u64, size: u64| (u128::from(count) * u128::from(size) / u128::from(agents)) as u64;
@@ -151,6 +148,6 @@ pub(crate) fn first_partition(
         return Ok(None);
     }
     let (mut slots, scratch) = (room_for_slots(input, meter)?, &mut vec![[0; 2]; input.parts()]);
-    deal(&input.counts, sizes.unwrap_or(&chosen), scratch, |share| slots.push(share));
+    allocate(&input.counts, sizes.unwrap_or(&chosen), scratch, |share| slots.push(share));
     Ok(Some(slots))
 }

@@ -1,6 +1,6 @@
 //! The entry in the planner's list.
 
-use super::portfolio::LocalSearch;
+use super::engine::LocalSearch;
 use crate::base::method::Method;
 use crate::problem::Shape;
 use crate::search::Profile;

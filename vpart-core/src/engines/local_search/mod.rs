@@ -1,7 +1,7 @@
 //! Local search by exchanges between two parts. It proves nothing, but often meets a bound.
 //!
-//! `portfolio` is the engine, and `walker` one trajectory, which `cycle` steers. Each step is an
-//! `exchange` of `bundles`, rated by `energy`. `in_place` serves solves that may not allocate.
+//! `portfolio` shares out the work, and `walker` is one trajectory, which `cycle` steers. Each step
+//! is an `exchange` of `bundles`, rated by `energy`. `in_place` needs no allocator.
 
 #[cfg(feature = "alloc")]
 mod aim;
@@ -12,7 +12,11 @@ mod bundles;
 #[cfg(feature = "alloc")]
 mod cycle;
 #[cfg(feature = "alloc")]
+mod decomposition;
+#[cfg(feature = "alloc")]
 mod energy;
+#[cfg(feature = "alloc")]
+mod engine;
 #[cfg(feature = "alloc")]
 pub(crate) mod entry;
 #[cfg(feature = "alloc")]

@@ -1,7 +1,8 @@
-//! The engine: a cooperative portfolio of walkers, decomposition, exact subproblems and
+//! A cooperative portfolio of walkers, decomposition, exact subproblems and
 //! linearization. All start from the incumbent, whoever found it, and share the work by their gains.
 
 use super::bandit::Bandit;
+use super::decomposition::PIECE;
 use super::landscape::Landscape;
 use super::partition::{Contents, contents, shares};
 use super::standing::Score;
@@ -9,120 +10,53 @@ use super::subproblem::Subproblems;
 use super::walker::{Context, Walker};
 use crate::base::error::Error;
 use crate::base::method::Method;
-use crate::base::random::Rng;
 use crate::model::Share;
-use crate::search::construct::gauge::loss_form;
+use crate::search::Run;
 use crate::search::construct::{most_shares, starting_point};
-use crate::search::engine::{Engine, Forecast, Task};
+use crate::search::engine::Task;
 use crate::search::linearization::Linearization;
 use crate::search::rounds::round;
-use crate::search::{Estimate, Run};
 use alloc::vec::Vec;
 
 /// The least work between two looks at the incumbent. More spend less on handing partitions over.
-const TURN: u64 = 1 << 18;
-/// The work of a first descent, for each number of the input and at most. More go further before
-/// the exact engines have a turn.
-const DESCENT_STEPS: (f64, f64) = (4e3, 1e8);
-/// Its weight once it has long found nothing. More close the last unit sooner, and delay proofs.
-const LEAST_PROMISE: f64 = 0.25;
+pub(super) const TURN: u64 = 1 << 18;
 /// After this much work without a gain, several walkers try in parallel. A steady descent would
 /// only be repeated by each.
 const STALE_STEPS: u64 = 1 << 23;
 /// The walkers at first and at most. Their number doubles as the work without a gain grows
 /// eightfold. More use more threads, and on few threads make each walk shorter.
 const WALKERS: (usize, usize) = (2, 16);
-/// The parts in each piece of a decomposition. More offer better partners, and fewer pieces.
-const PIECE: usize = 128;
 /// Under `near`, a walker keeps to its own start for this many cycles without a record, since a
 /// cheaper partition from elsewhere is likely to move nearly everyone.
 const LOYAL_CYCLES: u64 = 6;
-
-/// About what setting a piece up takes, and enough to make the meter look at the clock first.
-const SETUP_STEPS: u64 = 70_000;
 
 /// The arms of the bandit. The fourth is linearization.
 const WALK: usize = 0;
 const DECOMPOSE: usize = 1;
 const SOLVE_EXACTLY: usize = 2;
 
-pub(super) struct LocalSearch<'a> {
-    task: Task<'a>,
-    /// Made at the first turn, since many solves end before it.
-    state: Option<State<'a>>,
-    bytes: f64,
-    /// The work so far, and at the last gain.
-    spent: u64,
-    gained_at: u64,
-}
-
-struct State<'a> {
-    task: Task<'a>,
-    land: Landscape<'a>,
+pub(super) struct Portfolio<'a> {
+    pub task: Task<'a>,
+    pub land: Landscape<'a>,
     walkers: Vec<Walker>,
     /// A partition that is as good as the incumbent, and perhaps better in parts that do not decide.
-    base: (Score, Vec<Contents>),
+    pub base: (Score, Vec<Contents>),
     phases: Bandit<4>,
     subproblems: Subproblems,
     linearization: Option<Linearization<'a>>,
-    spend_limit: f64,
-    turn: u64,
+    pub spend_limit: f64,
+    pub turn: u64,
     most_walkers: usize,
 }
 
-impl<'a> LocalSearch<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        Self { task, state: None, bytes: bytes(task), spent: 0, gained_at: 0 }
-    }
-}
-
 /// Of one walker.
-fn bytes(task: Task<'_>) -> f64 {
+pub(super) fn bytes(task: Task<'_>) -> f64 {
     let (input, shares) = (task.input, most_shares(task.input) as f64);
     100.0 * shares + input.parts() as f64 * (300.0 + 8.0 * input.attributes as f64)
 }
 
-impl Engine for LocalSearch<'_> {
-    fn forecast(&self) -> Forecast {
-        let input = self.task.input;
-        let cells = input.counts.len() as f64 * (4 + input.attributes) as f64;
-        let descent = (DESCENT_STEPS.0 * cells).min(DESCENT_STEPS.1);
-        let promise = (2.0 * self.gained_at as f64 + descent) / (self.spent as f64 + 1.0);
-        Forecast {
-            estimate: Estimate { steps: descent, bytes: self.bytes },
-            is_reliable: false,
-            promise: promise.clamp(LEAST_PROMISE, 1.0),
-            // A cost that the analysis has read has a bound, which a descent often meets.
-            opens: loss_form(input, 0).is_some() || input.structure.grows_with_imbalance,
-        }
-    }
-
-    fn resume(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
-        while !run.is_proven() || run.best.get().is_some_and(|best| best.moves > 0) {
-            run.meter.spend(1)?;
-            if self.task.input.parts() < 2 || self.task.input.counts.is_empty() {
-                run.meter.spend(TURN)?;
-                continue;
-            }
-            let started = run.meter.spent();
-            let state = match &mut self.state {
-                Some(state) => state,
-                none => none.insert(State::new(self.task, run)?),
-            };
-            let before = state.incumbent(run);
-            let ended = state.take_turn(self.spent - self.gained_at, run);
-            self.spent += run.meter.spent() - started;
-            if state.incumbent(run) != before {
-                self.gained_at = self.spent;
-            }
-            ended?;
-        }
-        Ok(())
-    }
-}
-
-impl<'a> State<'a> {
-    fn new(task: Task<'a>, run: &mut Run<'_>) -> Result<Self, Error> {
+impl<'a> Portfolio<'a> {
+    pub fn new(task: Task<'a>, run: &mut Run<'_>) -> Result<Self, Error> {
         let (input, land) = (task.input, Landscape::new(task.input, task.oracle));
         let is_divisible =
             input.shape.is_separable() && !input.rules.confines() && !input.rules.is_near();
@@ -162,14 +96,14 @@ impl<'a> State<'a> {
         })
     }
 
-    fn incumbent(&self, run: &Run<'_>) -> Score {
+    pub fn incumbent(&self, run: &Run<'_>) -> Score {
         run.best.get().map_or(Score::NONE, |best| Score {
             loss: self.land.loss(best.cost),
             moves: best.moves,
         })
     }
 
-    fn goal(&self, run: &Run<'_>) -> f64 {
+    pub fn goal(&self, run: &Run<'_>) -> f64 {
         run.bound().map_or(f64::NEG_INFINITY, |bound| self.land.loss(bound))
     }
 
@@ -182,7 +116,7 @@ impl<'a> State<'a> {
         }
     }
 
-    fn update_base(&mut self, run: &mut Run<'_>) {
+    pub fn update_base(&mut self, run: &mut Run<'_>) {
         let incumbent = self.incumbent(run);
         if let Some(shares) = run.best.shares().filter(|_| incumbent != self.base.0) {
             self.base = (incumbent, contents(shares, self.task.input.parts()));
@@ -190,7 +124,7 @@ impl<'a> State<'a> {
         }
     }
 
-    fn take_turn(&mut self, stale_for: u64, run: &mut Run<'_>) -> Result<(), Error> {
+    pub fn take_turn(&mut self, stale_for: u64, run: &mut Run<'_>) -> Result<(), Error> {
         let (before, started) = (self.incumbent(run), run.meter.spent());
         let phase = if run.best.exists() && !run.is_proven() { self.phases.next() } else { WALK };
         let ended = match (phase, &mut self.linearization) {
@@ -284,62 +218,6 @@ impl<'a> State<'a> {
         ended
     }
 
-    /// POPMUSIC (Taillard and Voss): the parts in use are dealt into pieces, each with a walker of
-    /// its own and an equal share of what is left of the budget.
-    fn decompose(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
-        self.update_base(run);
-        let (input, land, base, mut rng) =
-            (self.task.input, &self.land, &self.base.1, run.meter.rng());
-        let mut used: Vec<usize> = (0..input.parts()).filter(|&k| !base[k].is_empty()).collect();
-        rng.shuffle(&mut used);
-        let count = (used.len() / PIECE).max(1);
-        let mut spends = alloc::vec![0.0; input.parts()];
-        if input.shape.has_budget {
-            let (sums, sizes) = input.sums_and_sizes(&shares(base.iter().enumerate()));
-            for (k, (sums, &size)) in sums.chunks(input.attributes).zip(&sizes).enumerate() {
-                spends[k] = self.task.oracle.spend(k, sums, size)?.to_f64();
-            }
-        }
-        let allowance = (self.spend_limit - spends.iter().sum::<f64>()).max(0.0) / count as f64;
-        let goal = if land.is_bottleneck() { self.goal(run) } else { f64::NEG_INFINITY };
-        let pieces = used.chunks(used.len().div_ceil(count)).filter(|parts| parts.len() > 1);
-        let mut pieces: Vec<_> = pieces.map(|parts| (parts, rng.bits(), None)).collect();
-        let steps = (2 * TURN).max(8 * self.turn / count as u64);
-        let ended = round(
-            self.task.oracle,
-            &mut pieces,
-            steps,
-            &mut run.meter,
-            &|oracle, (parts, seed, found), mut meter| {
-                let ended = meter.spend(SETUP_STEPS).map_err(Error::from).and_then(|()| {
-                    let (cx, held) = (
-                        Context { land, oracle },
-                        parts.iter().map(|&k| base[k].clone()).collect(),
-                    );
-                    let limits = (goal, allowance + parts.iter().map(|&k| spends[k]).sum::<f64>());
-                    let mut walker =
-                        Walker::new(cx, parts.iter().copied(), held, limits, Rng::with_seed(*seed));
-                    let ended = if walker.has_reached_goal(cx) {
-                        Ok(())
-                    } else {
-                        walker.walk(cx, &mut meter)
-                    };
-                    *found = Some(walker.into_best());
-                    ended
-                });
-                (meter.spent(), ended)
-            },
-        );
-        for (parts, _, found) in pieces {
-            parts
-                .iter()
-                .zip(found.into_iter().flatten())
-                .for_each(|(&k, held)| self.base.1[k] = held);
-        }
-        self.offer_base(run)?;
-        ended
-    }
-
     fn solve_exactly(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
         self.update_base(run);
         let listed = shares(self.base.1.iter().enumerate());
@@ -350,7 +228,7 @@ impl<'a> State<'a> {
     }
 
     /// Rounding can leave it just beyond a budget, and then it is dropped.
-    fn offer_base(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
+    pub fn offer_base(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
         let is_admissible = self.offer(&shares(self.base.1.iter().enumerate()), run)?;
         self.base.0 = if is_admissible { self.incumbent(run) } else { Score::NONE };
         Ok(())
