@@ -1,7 +1,29 @@
-#![doc = include_str!("../README.md")]
+//! Splits things into groups optimally: n agents, each with d integer attributes, go into p parts of
+//! allowed sizes, so that a cost of the parts' sums is least.
+//!
+//! [`partition_problem!`] declares a problem and generates its solver. [`Instance`] has the limits
+//! and the rules about single agents, and [`Solution`] the result, which is never called optimal
+//! without a proof.
+//!
+//! ```
+//! vpart::partition_problem! {
+//!     struct Shards { parts: 2, attributes: 1, separability: complete, combine: max, minimize: |x| x }
+//! }
+//!
+//! assert_eq!(Shards.solve([30, 28, 20, 19, 12, 11])?.cost(), 60);
+//! # Ok::<(), vpart::Error>(())
+//! ```
+//!
+//! The features are `std` (the default), `alloc`, `rayon` and `serde`. The manual is in the
+//! package's `docs` folder.
+
 #![no_std]
 
 pub use vpart_core::api::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 /// Declares partition problems, and generates a solver for each.
 ///
@@ -29,7 +51,9 @@ pub mod __private {
     pub type Checked<T> = Result<T, Fault>;
 
     /// The only way in which a macro can warn.
-    #[deprecated(note = "the first parameter of a closure is the sums, whatever its name; write `|x, size|` or `|_, size|` to ask for an input, or rename it")]
+    #[deprecated(
+        note = "the first parameter of a closure is the sums, whatever its name; write `|x, size|` or `|_, size|` to ask for an input, or rename it"
+    )]
     pub const fn first_parameter_named_like_an_input() {}
 
     /// Gives a const generic argument its type, where it stands as an expression.

@@ -1,6 +1,7 @@
 //! Speed as ratios within one run. `cargo bench -- WORD` runs the groups whose name has `WORD`.
 
 mod clusters;
+mod construction;
 #[path = "../../tests/support/counting.rs"]
 mod counting;
 mod limits;
@@ -12,6 +13,7 @@ mod tables;
 mod teams;
 #[cfg(feature = "rayon")]
 mod threads;
+mod wordings;
 
 fn main() {
     let groups: [(&str, fn()); _] = [
@@ -25,6 +27,8 @@ fn main() {
         ("flow", scaling::flow),
         ("counted", scaling::counted),
         ("rows", scaling::plain_rows),
+        ("construction", construction::run),
+        ("wordings", wordings::run),
         #[cfg(feature = "rayon")]
         ("threads", threads::two_against_one),
     ];

@@ -115,7 +115,7 @@ fn no_empty_shard() {
 fn every_process_gets_the_same_split() {
     // Written out, so that a split which depends on addresses, hash seeds or the CPU shows.
     let best = makespan(2).solve([3, 3, 2, 2, 1, 1]).unwrap();
-    assert_eq!((best.cost(), best.assignment()), (6, &[1, 1, 0, 0, 0, 0][..]));
+    assert_eq!((best.cost(), best.assignment()), (6, &[0, 1, 0, 1, 0, 1][..]));
     let loads = crate::problems::values(200, 1_000_000);
     let solve = || makespan(7).solve(&loads).unwrap();
     assert_eq!(solve(), std::thread::scope(|scope| scope.spawn(solve).join().unwrap()));

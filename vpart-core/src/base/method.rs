@@ -30,7 +30,7 @@ pub enum Method {
     SubsetSearch,
     /// Searches the vertices of the polytope of sums (Section 4). For concave costs.
     Vertices,
-    /// Prices the budget and the rows (Section 3). For separable costs with a `budget`.
+    /// Branch and price (Section 3). For separable costs, with or without a `budget`.
     Pricing,
     /// Improves a partition by moves and swaps. It proves nothing by itself.
     LocalSearch,
@@ -52,7 +52,7 @@ impl Display for Method {
             Self::Augmentation => "augmentation",
             Self::SubsetSearch => "subset search",
             Self::Vertices => "vertex search",
-            Self::Pricing => "budget pricing",
+            Self::Pricing => "branch and price",
             Self::LocalSearch => "local search",
             Self::MeetInTheMiddle => "meet in the middle",
             Self::Cuts => "table of cuts",

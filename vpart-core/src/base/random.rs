@@ -46,7 +46,7 @@ impl Rng {
         ((u128::from(self.bits()) * (u128::from(most) + 1)) >> 64) as u64
     }
 
-    uniform!(u8 u32 u64 usize i64);
+    uniform!(u8 u32 u64 i64);
 
     #[inline]
     pub fn bool(&mut self) -> bool {

@@ -12,12 +12,8 @@ pub(crate) mod moves;
 #[cfg(feature = "alloc")]
 pub(crate) mod oracle;
 #[cfg(feature = "alloc")]
-pub(crate) mod pieces;
-#[cfg(feature = "alloc")]
 pub(crate) mod rules;
 pub(crate) mod verify;
-#[cfg(feature = "alloc")]
-mod workers;
 
 pub(crate) use fixed_sizes::FixedSizes;
 
@@ -30,6 +26,7 @@ use crate::problem::{Problem, Whole};
 pub(crate) type PerPart<Pr, T, const D: usize> = <<Pr as Problem<D>>::Parts as PartCount>::Array<T>;
 
 /// Some agents of one kind in one part. A partition is a list of these, in any order.
+#[cfg(feature = "alloc")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Share {
     pub kind: usize,

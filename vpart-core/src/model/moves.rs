@@ -1,7 +1,6 @@
 //! The Hamming distance from the present partition, for `near` and `max_moves`.
 
 use super::expect_length;
-use super::verify::inadmissible;
 use crate::base::error::{Error, Why};
 use crate::base::tolerance::rounding_error;
 use crate::base::wide::Wide;
@@ -58,9 +57,9 @@ impl<'a> Homes<'a> {
     }
 
     pub fn verify(&self, assignment: &[usize]) -> Result<(), Error> {
-        match self.moves_in(assignment) <= self.most {
-            true => Ok(()),
-            false => Err(inadmissible("it moves more agents than `max_moves` allows")),
+        match self.moves_in(assignment) {
+            moves if moves > self.most => Err(Why::TooManyMoves { moves, most: self.most }.into()),
+            _ => Ok(()),
         }
     }
 }

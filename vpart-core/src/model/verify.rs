@@ -30,11 +30,10 @@ impl<Pr: Problem<D>, const D: usize> Verified<Pr, D> {
             }
             state.add(part, row, 1);
         }
-        if const { Pr::SHAPE.consecutive } && !assignment.is_sorted() {
-            return Err(inadmissible(
-                "an agent is in an earlier part than the agent before it, which `consecutive` \
-                 does not allow",
-            ));
+        if const { Pr::SHAPE.consecutive }
+            && let Some(before) = assignment.windows(2).position(|pair| pair[0] > pair[1])
+        {
+            return Err(Why::NotConsecutive { agent: before + 1 }.into());
         }
         Self::state(model, state)
     }
@@ -94,15 +93,6 @@ impl<Pr: Problem<D>, const D: usize> Verified<Pr, D> {
         } else {
             Err(Why::UnstableCost.into())
         }
-    }
-}
-
-/// The error for a partition that breaks `rule`.
-#[cold]
-pub(crate) fn inadmissible(rule: &'static str) -> Error {
-    match Why::Misuse(rule).into() {
-        Error::Invalid { reason } => Error::Inadmissible { reason },
-        other => other,
     }
 }
 

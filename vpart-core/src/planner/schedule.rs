@@ -21,8 +21,10 @@ use alloc::vec::Vec;
 /// Faster growth switches engines less often, and lets an unlucky one hold up the others longer.
 const GROWTH: u64 = 2;
 const SHORTEST_SLICE: u64 = 1 << 18;
+/// The searches that open go shortest first, and none holds up the others for longer than this.
+const LONGEST_OPENING: f64 = 5e7;
 /// Searches may use this share of a table's estimate.
-const SEARCH_SHARE: f64 = 0.25;
+const SEARCH_SHARE: f64 = 0.125;
 /// In case a limit ends the table, `best_effort` first spends up to this share on a partition.
 const FALLBACK_SHARE: f64 = 1.0 / 32.0;
 /// Estimating another engine would take longer than this many steps.
@@ -132,6 +134,11 @@ impl<'a> Field<'a> {
         self.table().is_some_and(|table| self.candidates[table].steps() < NEGLIGIBLE_STEPS)
     }
 
+    fn openers(&self) -> impl Iterator<Item = &Candidate<'a>> {
+        let is_worthwhile = !self.has_negligible_table();
+        self.candidates.iter().filter(move |candidate| is_worthwhile && candidate.forecast().opens)
+    }
+
     fn refusal(&self) -> Error {
         self.limits.refusal(self.least_refused).into()
     }
@@ -190,14 +197,15 @@ impl<'a> Portfolio<'a> {
         Ok(engine)
     }
 
-    pub fn plan(&self, limits: Limits<'_>) -> Result<Plan, Error> {
+    /// Only if the cost `has_bound` can a heuristic end a solve.
+    pub fn plan(&self, limits: Limits<'_>, has_bound: bool) -> Result<Plan, Error> {
         if let Some(method) = self.method {
             let estimate = self.forced(method, &limits)?.forecast().estimate;
             return Ok(Plan::new(method, "`method` asks for it", estimate));
         }
         let mut field = Field::new(limits);
         field.enter(self, false);
-        let opens = |candidate: &Candidate<'_>| candidate.forecast().opens;
+        let opens = |candidate: &Candidate<'_>| candidate.is_exact() && candidate.forecast().opens;
         let opening = field.candidates.iter().position(opens);
         let first = opening.filter(|_| !field.has_negligible_table()).or_else(|| {
             field.enter(self, true);
@@ -208,7 +216,8 @@ impl<'a> Portfolio<'a> {
                 SEARCH_SHARE * field.candidates[table].steps() < SHORTEST_SLICE as f64
             };
             let search = field.candidates.iter().position(is_search);
-            field.table().filter(is_quick).or(search).or(field.table())
+            let heuristic = field.candidates.iter().position(|c| has_bound && !c.is_exact());
+            field.table().filter(is_quick).or(search).or(field.table()).or(heuristic)
         });
         let first = &field.candidates[first.ok_or_else(|| field.refusal())?];
         let profile = first.profile.ok_or_else(|| field.refusal())?;
@@ -268,15 +277,17 @@ impl<'a> Portfolio<'a> {
         }
         field.enter(self, false);
         // Estimating the tables takes longer than meeting a bound often does.
-        let opening = |candidate: &Candidate<'_>| match candidate.forecast() {
-            Forecast { opens: false, .. } => 0.0,
-            Forecast { estimate, promise, .. } if promise >= 1.0 => {
-                estimate.steps.max(SHORTEST_SLICE as f64)
+        let mut openers: Vec<_> = field.openers().map(|c| (c.method(), c.steps())).collect();
+        openers.sort_by(|a, b| a.1.total_cmp(&b.1));
+        for (method, estimate) in openers {
+            let slice = |candidate: &Candidate<'_>| match candidate.forecast().promise {
+                _ if candidate.method() != method => 0.0,
+                1.0.. => estimate.clamp(SHORTEST_SLICE as f64, LONGEST_OPENING),
+                _ => SHORTEST_SLICE as f64,
+            };
+            if field.round(run, slice)? {
+                return Ok(());
             }
-            _ => SHORTEST_SLICE as f64,
-        };
-        if !field.has_negligible_table() && field.round(run, opening)? {
-            return Ok(());
         }
         field.enter(self, true);
         self.take_turns(field, run)

@@ -57,10 +57,8 @@ pub(crate) type Prepared<'a> = Result<Box<dyn Engine + 'a>, &'static str>;
 pub(crate) trait Listed {
     const PROFILE: Profile;
 
-    /// For a portable engine.
-    fn prepare(_: Task<'_>) -> Prepared<'_> {
-        Err("the cost as it was declared")
-    }
+    /// On the oracle alone, as for reductions and subproblems.
+    fn prepare(task: Task<'_>) -> Prepared<'_>;
 
     /// For an engine with loops that inline the cost. `model` is the task's oracle.
     fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(

@@ -60,4 +60,3 @@ fn relabel(task: Task<'_>, run: &mut Run<'_>) -> Result<(), Error> {
     run.meter.charge(60 * shares.len() as u64);
     run.offer(task.oracle, input, &shares, Method::LocalSearch).map(drop)
 }
-

@@ -16,8 +16,6 @@ pub(crate) struct Profile {
     pub is_exact: bool,
     /// Whether it honours the rules about agents. Any other engine gets a relaxation.
     pub keeps_rules: bool,
-    /// Whether it runs on an oracle alone, and so on reductions and subproblems.
-    pub is_portable: bool,
 }
 
 /// Floats, because the estimates of hopeless engines pass every integer type.

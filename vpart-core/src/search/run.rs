@@ -8,7 +8,6 @@ use crate::base::wide::Wide;
 use crate::model::Share;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
-use crate::problem::cost::Cost;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -163,11 +162,6 @@ impl Incumbent {
 
     pub fn cost(&self) -> Option<Wide> {
         self.get().map(|found| found.cost)
-    }
-
-    /// The cost, in the declared type.
-    pub fn cost_as<C: Cost>(&self) -> Option<C> {
-        self.cost().map(|cost| C::narrow(cost, false))
     }
 
     pub fn shares(&self) -> Option<&[Share]> {

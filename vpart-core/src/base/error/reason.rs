@@ -34,15 +34,19 @@ pub(crate) enum Why {
     Contradiction {
         link: Link,
     },
-    NoPlacement {
-        p: usize,
-    },
     BreaksLink {
         link: Link,
     },
     OutsideAllowedParts {
         agent: usize,
         part: usize,
+    },
+    TooManyMoves {
+        moves: u32,
+        most: u32,
+    },
+    NotConsecutive {
+        agent: usize,
     },
     NoAllowedPart {
         agent: usize,
@@ -158,7 +162,6 @@ impl From<Why> for Error {
             | Why::TooManyAgents { .. }
             | Why::SizeGaps { .. }
             | Why::Contradiction { .. }
-            | Why::NoPlacement { .. }
             | Why::NoAllowedPart { .. }
             | Why::TooManyApart { .. }
             | Why::NothingMeetsRequire => Self::Infeasible { reason },
@@ -174,6 +177,8 @@ impl From<Why> for Error {
             Why::ForbiddenSize { .. }
             | Why::BreaksRequire { .. }
             | Why::BreaksLink { .. }
+            | Why::TooManyMoves { .. }
+            | Why::NotConsecutive { .. }
             | Why::OutsideAllowedParts { .. }
             | Why::OverBudget { .. } => Self::Inadmissible { reason },
             #[cfg(feature = "alloc")]
@@ -301,11 +306,6 @@ impl Display for Reason {
             Why::Contradiction { link } => {
                 write!(f, "{link} contradicts the other links; drop one of them")
             }
-            Why::NoPlacement { p } => write!(
-                f,
-                "{p} parts of these sizes cannot keep the linked agents together and apart; drop a \
-                 link, or use more or larger parts"
-            ),
             Why::BreaksLink { link } => write!(f, "it breaks {link}"),
             Why::OutsideAllowedParts { agent, part } => {
                 write!(f, "agent {agent} is in part {part}, which its `only_in` does not allow")
@@ -318,6 +318,14 @@ impl Display for Reason {
                 f,
                 "`all_apart` of {count} agents, from agent {first} to agent {last}, needs as many \
                  parts and there are {p}; shorten the list, or use more parts"
+            ),
+            Why::TooManyMoves { moves, most } => {
+                write!(f, "it moves {moves} agents and `max_moves` allows {most}")
+            }
+            Why::NotConsecutive { agent } => write!(
+                f,
+                "agent {agent} is in an earlier part than the agent before it, which \
+                 `consecutive` does not allow"
             ),
             Why::Misuse(message) => f.write_str(message),
             Why::NoSuchAgent { agent, n } => {

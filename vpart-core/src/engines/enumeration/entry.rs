@@ -23,7 +23,6 @@ impl Listed for Entry {
         is_table: false,
         is_exact: true,
         keeps_rules: false,
-        is_portable: true,
     };
 
     fn prepare(Task { input, oracle, .. }: Task<'_>) -> Prepared<'_> {

@@ -21,7 +21,6 @@ impl Listed for Entry {
         is_table: false,
         is_exact: false,
         keeps_rules: true,
-        is_portable: true,
     };
 
     fn prepare(task: Task<'_>) -> Prepared<'_> {

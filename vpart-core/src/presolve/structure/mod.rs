@@ -44,6 +44,8 @@ use graph::{BYTES_PER_WORK, Bend, Exhausted, Graph, MOST_WORK};
 
 /// The analysis may always use this much work, whatever the memory limit: a few hundred KiB at most.
 const LEAST_WORK: usize = 1 << 10;
+/// So much is analysed whatever the limits, since the first partition depends on the facts.
+const UNMETERED_STEPS: u64 = 1 << 18;
 /// How deep sums and extremes are followed into each other.
 const MOST_NESTING: usize = 4;
 
@@ -119,7 +121,8 @@ fn analyze_source<'a>(
         .into_iter()
         .find(|&work| work <= LEAST_WORK || is_affordable(work))
         .unwrap_or(LEAST_WORK);
-    let spend = &mut |steps| meter.spend(steps).is_ok();
+    let unmetered_until = meter.spent() + UNMETERED_STEPS;
+    let spend = &mut |steps| meter.spend(steps).is_ok() || meter.spent() <= unmetered_until;
     let graph = &mut Graph::new((input.parts(), context.columns.totals()), most_work, spend);
 
     let shape =

@@ -79,9 +79,14 @@ impl Guard {
 
     #[inline(always)]
     fn fail<T>(&self, fault: Fault, substitute: T) -> T {
-        core::hint::cold_path();
+        unlikely();
         let fault = if self.lacks_sizes { fault.without_sizes() } else { fault };
         self.fault.set(self.fault.get().or(Some(fault)));
         substitute
     }
 }
+
+/// Marks the path that calls it as seldom taken.
+#[cold]
+#[inline]
+const fn unlikely() {}

@@ -116,6 +116,11 @@ impl Builder<'_, '_, '_> {
     fn offer_refined(&mut self, order: &[u32]) -> Result<(), Error> {
         let (input, p) = (self.task.input, self.task.input.parts());
         let (shape, is_balanced) = (input.shape, input.structure.grows_with_imbalance);
+        // A convex type problem is a flow, which is solved exactly in less time than these take.
+        let is_flow = shape.counts_types && shape.is_complete() && shape.is_convex();
+        if is_flow && !shape.has_conditions() && input.rules.is_empty() && self.run.best.exists() {
+            return Ok(());
+        }
         let is_read = loss_form(input, 0).is_some();
         let is_plain = self.are_parts_alike() && input.rules.is_empty();
         if self.has_load

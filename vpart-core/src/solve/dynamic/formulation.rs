@@ -1,5 +1,5 @@
-//! Reformulation: a problem without rules is solved in its reduced form, where it has one. An engine
-//! that needs the declared form gets that, and its partitions are translated.
+//! Reformulation: a problem without rules is solved in its reduced form, where it has one. A forced
+//! engine that applies only to the declared form gets that, and its partitions are translated.
 
 use super::declared::Declared;
 use super::shifted::Shifted;
@@ -86,7 +86,7 @@ impl Formulation<'_> {
         let (projection, outer) =
             (&Projection::merging(&kinds), Task { input: &reduced, oracle, solve_exactly });
         let prepare = &|profile: &Profile| match list::prepare(profile.method, outer) {
-            Err(_) if !profile.is_portable || method.is_some() => {
+            Err(_) if method.is_some() => {
                 let engine = prepare(profile)?;
                 Ok(Box::new(Translated { engine, input, projection }) as Box<dyn Engine>)
             }

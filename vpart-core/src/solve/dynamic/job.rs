@@ -6,11 +6,12 @@ use super::declared::Declared;
 use super::formulation::Formulation;
 use super::postsolve::Partition;
 use super::prepared::Prepared;
-use crate::base::error::{Error, Why};
+use crate::base::error::{Error, Limit, Why};
 use crate::base::meter::{Effort, Meter};
 use crate::base::method::Method;
 use crate::base::tolerance::agree;
 use crate::base::wide::Wide;
+use crate::model::moves::Homes;
 use crate::model::oracle::Oracle;
 use crate::planner::{Goal, Plan, Portfolio, list, solve_exactly};
 use crate::presolve::ruled_kinds::RuledKinds;
@@ -63,8 +64,9 @@ pub(crate) fn plan<'a>(
 ) -> Result<Plan, Error> {
     let (prepared, settings) = (Prepared::new(declared, &mut request)?, request.settings);
     let formulation = prepared.formulation(declared, settings.method, request.goal);
-    let plan =
-        formulation.with_portfolio(None, &mut |portfolio, _| portfolio.plan(settings.limits))?;
+    let plan = formulation.with_portfolio(None, &mut |portfolio, _| {
+        portfolio.plan(settings.limits, prepared.analysis.bound.is_some())
+    })?;
     Ok(Plan { structure: prepared.analysis.summary.clone(), ..plan })
 }
 
@@ -89,6 +91,11 @@ pub(crate) fn solve<'a>(
     };
     let optimal = match ended {
         Ok(()) => true,
+        Err(refusal @ Error::Limit { limit: Limit::Memory { .. }, .. })
+            if goal == Goal::Proof && settings.method.is_some() =>
+        {
+            return Err(refusal);
+        }
         Err(Error::Limit { .. }) if run.is_proven() => true,
         Err(Error::Limit { .. }) if goal == Goal::BestEffort && run.best.exists() => false,
         Err(error) => return Err(error),
@@ -106,9 +113,7 @@ pub(crate) fn solve<'a>(
     if !agree(cost, claimed) && !may_differ {
         return Err(Why::UnstableCost.into());
     }
-    if let Some(current) = settings.near {
-        check_moves(current, &assignment, input.parts(), settings)?;
-    }
+    moves(&assignment, input.parts(), settings)?;
     let is_beyond = |bound: Wide| (bound < cost) == input.shape.maximize;
     let bound = run.bound().map(|bound| if is_beyond(bound) { cost } else { bound });
     Ok(Answer {
@@ -124,19 +129,12 @@ pub(crate) fn solve<'a>(
     })
 }
 
-fn check_moves(
-    current: &[usize],
-    parts: &[usize],
-    p: usize,
-    settings: &Settings<'_>,
-) -> Result<u64, Error> {
-    let moves = current.iter().zip(parts).filter(|&(&from, &to)| from < p && from != to).count();
-    match settings.max_moves {
-        Some(most) if moves as u64 > most => {
-            Err(Why::Misuse("the partition moves more agents than `max_moves` allows").into())
-        }
-        _ => Ok(moves as u64),
-    }
+/// The moves of a partition, if `max_moves` allows them.
+fn moves(parts: &[usize], p: usize, settings: &Settings<'_>) -> Result<u64, Error> {
+    let Some(homes) = Homes::new(settings.near, settings.max_moves, parts.len(), p)? else {
+        return Ok(0);
+    };
+    homes.verify(parts).map(|()| homes.moves_in(parts).into())
 }
 
 /// Makes the better of `start_from` and the present partition the incumbent.
@@ -148,10 +146,8 @@ fn start(
 ) -> Result<(), Error> {
     if let Some(start) = settings.start {
         let (cost, shares) = prepared.postsolve.read(declared, start)?;
-        let moves = match (settings.near, start) {
-            (Some(current), Start::Assignment(parts)) => {
-                check_moves(current, parts, prepared.input().parts(), settings)?
-            }
+        let moves = match start {
+            Start::Assignment(parts) => moves(parts, prepared.input().parts(), settings)?,
             _ => 0,
         };
         run.keep(cost, shares, Method::LocalSearch).moves = moves;

@@ -8,7 +8,7 @@ use super::{Agents, Request};
 use crate::base::error::{Error, Why};
 use crate::base::lists::Lists;
 use crate::base::meter::Meter;
-use crate::model::expect_length;
+use crate::model::moves::Homes;
 use crate::presolve::contraction::Contraction;
 use crate::presolve::ruled_kinds::{self, RuledKinds};
 use crate::presolve::rules::{Near, Rules};
@@ -28,20 +28,14 @@ pub(super) struct Prepared<'a> {
     pub postsolve: Postsolve<'a>,
 }
 
-fn near<'a>(agents: &Agents, settings: &Settings<'a>, n: u64) -> Result<Near<'a>, Error> {
-    let misuse = match (settings.near, settings.max_moves) {
-        (None, None) => return Ok(None),
-        (None, _) => "`max_moves` counts the moves from the present parts; give those with `near`",
-        _ if agents.counts.is_some() => {
-            "`near` needs plain rows, since counts do not show which agent moves; give a row for \
-             each agent"
-        }
-        (Some(current), most) => {
-            expect_length("the list given to `near`", current.len(), n as usize, "agent")?;
-            return Ok(Some((current, most.filter(|&most| most < n))));
-        }
-    };
-    Err(Why::Misuse(misuse).into())
+fn near<'a>(agents: &Agents, settings: &Settings<'a>, n: u64, p: usize) -> Result<Near<'a>, Error> {
+    if settings.near.is_some() && agents.counts.is_some() {
+        let message = "`near` needs plain rows, since counts do not show which agent moves; give a \
+                       row for each agent";
+        return Err(Why::Misuse(message).into());
+    }
+    Homes::new(settings.near, settings.max_moves, n as usize, p)?;
+    Ok(settings.near.map(|current| (current, settings.max_moves.filter(|&most| most < n))))
 }
 
 impl<'a> Prepared<'a> {
@@ -49,7 +43,7 @@ impl<'a> Prepared<'a> {
         let Request { agents, settings, meter, .. } = request;
         let (agents, (shape, p, d, n)) = (*agents, declared.outline());
         let sizes = SizeSets::new(p, n, &|_| shape.symmetric, &mut |k| declared.sizes(k))?;
-        let (near, counts) = (near(agents, settings, n)?, agents.counts.as_deref());
+        let (near, counts) = (near(agents, settings, n, p)?, agents.counts.as_deref());
         agents.rules.check_indices(n, p)?;
         if agents.rules.is_empty() && near.is_none() {
             let merged = Presolved::new(shape, sizes, &agents.values, d, counts);

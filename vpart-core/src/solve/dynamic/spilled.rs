@@ -38,6 +38,10 @@ impl<Pr: Problem<D>, const D: usize> Problem<D> for Spilled<'_, Pr> {
         self.0.parts()
     }
 
+    fn source(&self) -> Option<&dyn crate::problem::source::Source> {
+        self.0.source()
+    }
+
     fn sizes(&self, k: usize, whole: &Whole<D>, sink: &mut impl SizeSink) -> Result<(), Fault> {
         self.0.sizes(k, whole, sink)
     }

@@ -22,7 +22,6 @@ impl Listed for Entry {
         is_table: false,
         is_exact: true,
         keeps_rules: false,
-        is_portable: true,
     };
 
     fn prepare(task: Task<'_>) -> Prepared<'_> {

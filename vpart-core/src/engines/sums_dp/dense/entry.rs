@@ -22,7 +22,6 @@ impl Listed for Entry {
         is_table: true,
         is_exact: true,
         keeps_rules: false,
-        is_portable: true,
     };
 
     fn prepare(Task { input, oracle, .. }: Task<'_>) -> Prepared<'_> {
