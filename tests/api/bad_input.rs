@@ -135,7 +135,7 @@ fn a_vast_table_is_refused_without_a_layout() {
     let rows = || values(20_000, 1 << 30).into_iter().map(|value| (value, 100_000));
     for method in [Method::DenseTable, Method::HashedTable] {
         fails!(Rugged.counted(rows()).method(method).memory_limit(1 << 20).plan(), Limit, "MiB");
-        fails!(Rugged.counted(rows()).method(method).solve(), Method, "fewer rows");
+        fails!(Rugged.counted(rows()).method(method).solve(), Limit, "memory");
     }
 }
 

@@ -154,3 +154,22 @@ fn squares_overflow() {
         assert_eq!(best.cost(), 8_000_000_001_i128.pow(2) + 8_000_000_021_i128.pow(2));
     }
 }
+
+#[test]
+fn an_engine_that_suits_only_the_declared_form_stays_in_the_solve() {
+    // The analysis reduces this to a worst term, which the vertex engine does not take.
+    partition_problem! {
+        struct Contrast {
+            parts: 2,
+            attributes: 2,
+            sizes: [40, 60],
+            separability: general,
+            maximize: |[a, b]| (a[0] - b[0]).pow(2) + (a[1] - b[1]).pow(2),
+        }
+    }
+    let values = crate::problems::values(200, 2_000_000);
+    let rows = || values.chunks(2).map(|pair| [pair[0] - 1_000_000, pair[1] - 1_000_000]);
+    let best = Contrast.instance(rows()).work_limit(1 << 27).solve().unwrap();
+    let forced = Contrast.instance(rows()).method(Method::Vertices).solve().unwrap();
+    assert_eq!(best.cost(), forced.cost());
+}

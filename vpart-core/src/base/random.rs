@@ -47,6 +47,8 @@ impl Rng {
     }
 
     uniform!(u8 u32 u64 i64);
+    #[cfg(test)]
+    uniform!(usize);
 
     #[inline]
     pub fn bool(&mut self) -> bool {

@@ -21,6 +21,8 @@ use alloc::vec::Vec;
 /// Faster growth switches engines less often, and lets an unlucky one hold up the others longer.
 const GROWTH: u64 = 2;
 const SHORTEST_SLICE: u64 = 1 << 18;
+/// An exact search that opens gets so much before any heuristic, which is enough on most real data.
+const FIRST_TRY: f64 = 1.5e6;
 /// The searches that open go shortest first, and none holds up the others for longer than this.
 const LONGEST_OPENING: f64 = 5e7;
 /// Searches may use this share of a table's estimate.
@@ -277,6 +279,15 @@ impl<'a> Portfolio<'a> {
         }
         field.enter(self, false);
         // Estimating the tables takes longer than meeting a bound often does.
+        let first_try = |candidate: &Candidate<'_>| match candidate.forecast() {
+            Forecast { opens: true, promise: 1.0.., estimate, .. } if candidate.is_exact() => {
+                estimate.steps.min(FIRST_TRY)
+            }
+            _ => 0.0,
+        };
+        if field.openers().next().is_some() && field.round(run, first_try)? {
+            return Ok(());
+        }
         let mut openers: Vec<_> = field.openers().map(|c| (c.method(), c.steps())).collect();
         openers.sort_by(|a, b| a.1.total_cmp(&b.1));
         for (method, estimate) in openers {

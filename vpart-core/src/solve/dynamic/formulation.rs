@@ -1,9 +1,9 @@
-//! Reformulation: a problem without rules is solved in its reduced form, where it has one. A forced
+//! Reformulation: a problem without rules is solved in its reduced form, where it has one. An
 //! engine that applies only to the declared form gets that, and its partitions are translated.
 
 use super::declared::Declared;
 use super::shifted::Shifted;
-use crate::base::error::Error;
+use crate::base::error::{Error, Why};
 use crate::base::method::Method;
 use crate::model::Share;
 use crate::model::oracle::Oracle;
@@ -86,9 +86,11 @@ impl Formulation<'_> {
         let (projection, outer) =
             (&Projection::merging(&kinds), Task { input: &reduced, oracle, solve_exactly });
         let prepare = &|profile: &Profile| match list::prepare(profile.method, outer) {
-            Err(_) if method.is_some() => {
+            Err(_) => {
                 let engine = prepare(profile)?;
-                Ok(Box::new(Translated { engine, input, projection }) as Box<dyn Engine>)
+                let (method, is_forced) = (profile.method, method.is_some());
+                Ok(Box::new(Translated { engine, input, projection, method, is_forced })
+                    as Box<dyn Engine>)
             }
             prepared => prepared,
         };
@@ -120,6 +122,8 @@ struct Translated<'a> {
     engine: Box<dyn Engine + 'a>,
     input: &'a Presolved,
     projection: &'a Projection,
+    method: Method,
+    is_forced: bool,
 }
 
 impl Engine for Translated<'_> {
@@ -132,6 +136,13 @@ impl Engine for Translated<'_> {
         run.best.translate(|shares| refined(self.projection, self.input, shares));
         let ended = self.engine.resume(run);
         run.best.translate(|shares| self.projection.project(&shares));
-        ended
+        match ended {
+            // The reduced form has the true value there, so its engines go on.
+            Err(Error::Overflow { .. }) if !self.is_forced => {
+                Err(Why::Needs { method: self.method, what: "a cost that does not overflow" }
+                    .into())
+            }
+            ended => ended,
+        }
     }
 }

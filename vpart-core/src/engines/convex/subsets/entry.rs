@@ -36,7 +36,10 @@ impl Listed for Entry {
         } else if input.agents > MOST_AGENTS as u64 {
             return Err("at most 128 agents");
         }
-        let agents = Agents::new(input).ok_or("values whose magnitudes add up to an `i64`")?;
+        // The lists hold magnitudes. Where those overflow, the other convex search takes over.
+        let Some(agents) = Agents::new(input) else {
+            return super::super::augment::entry::Entry::prepare(task);
+        };
         let forecast = super::forecast(input, &agents);
         match task.oracle.is_real() {
             true => engine(task, method, forecast, Box::new(SubsetSearch::<f64>::new(agents))),
