@@ -33,7 +33,7 @@ macro_rules! for_each_engine {
             let $instance = || shards.instance(loads).method(method);
             $check
         }
-        let wards = Wards { wards: 900 };
+        let wards = Wards { wards: 1500 };
         let $instance = || wards.instance([1 << 50, 1 << 49]).method(Method::ConvexFlow);
         $check
         let $instance = || Rugged.instance(&wide).pin(0, 1).apart(2, 3).method(Method::Enumeration);

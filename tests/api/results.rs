@@ -40,8 +40,7 @@ fn display_is_a_table() {
     let rough =
         Rugged.instance(values(80, 1 << 40)).work_limit(0).best_effort().unwrap().to_string();
     assert!(
-        rough.contains("x[0]")
-            && rough.ends_with("not proven optimal, no bound known (local search)"),
+        rough.contains("x[0]") && rough.ends_with("not proven optimal, bound 0 (local search)"),
         "{rough}"
     );
 }
