@@ -17,6 +17,8 @@ const IMBALANCE: u64 = 3;
 /// From a new first item, columns are sought that save at least this share of the best saving.
 /// Less gives more columns for a longer search.
 const WORTHWHILE: f64 = 0.25;
+/// A column that saves this many ties will enter the master, so another round follows.
+const CLEAR_SAVING: f64 = 1e6;
 
 #[derive(Clone, Copy)]
 pub(in super::super) struct Target {
@@ -117,7 +119,11 @@ impl Pricer {
             }
             let spent = pacer.spent() - searched;
             if harvest.least < f64::INFINITY {
-                if spent > LINGER_STEPS + steps + table_steps {
+                // Without tables only a finished scan gives a bound, and the last round needs one.
+                let needs_bound = bound == f64::NEG_INFINITY
+                    && tie.is_finite()
+                    && harvest.least >= wanted - CLEAR_SAVING * tie;
+                if spent > LINGER_STEPS + steps + table_steps && !needs_bound {
                     break;
                 }
             } else if may_refine && spent > LINGER_STEPS + IMBALANCE * table_steps {
