@@ -138,7 +138,7 @@ impl Setup {
         let p = p.unwrap_or(rng.usize(1..=5));
         let n = n.unwrap_or(rng.usize(0..=[4, 24, 20, 14, 11][p.min(5) - 1]));
         let mut case = Case::with_agents(seed, p, n);
-        let low = if seed % 5 == 0 { -4 } else { 0 };
+        let low = if seed.is_multiple_of(5) { -4 } else { 0 };
         case.rows.as_flattened_mut().iter_mut().for_each(|value| *value = rng.i64(low..12));
         let rates = (0..=n.max(p)).map(|_| rng.i64(low + (seed % 3) as i64..9)).collect();
         let mut cuts = vec![vec![]];

@@ -186,8 +186,9 @@ macro_rules! solver {
             let it = $draw.only_in.iter().fold(it, |it, &(j, parts)| it.only_in(j, parts));
             let it = $draw.near.iter().fold(it, |it, near| it.near(&near.0).max_moves(near.1));
             let best = it.work_limit(work).memory_limit(memory).best_effort()?;
-            let bound = best.bound().map(|bound| bound as f64 * $scale);
-            Ok((best.cost() as f64 * $scale, bound, best.is_optimal()))
+            let scale: f64 = $scale;
+            let bound = best.bound().map(|bound| bound as f64 * scale);
+            Ok((best.cost() as f64 * scale, bound, best.is_optimal()))
         }
     };
 }

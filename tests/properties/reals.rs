@@ -186,7 +186,7 @@ impl Judge {
     fn check<const D: usize, C: Value>(
         &mut self,
         case: &Case<D>,
-        cost: &dyn Fn(&[Part<D>]) -> Option<(C, f64)>,
+        cost: &CostOf<'_, C, D>,
         solve: &dyn Fn(Setting) -> Claim<C>,
     ) {
         let optimum = case.least(|assignment| cost(&case.parts(assignment)?));
@@ -261,7 +261,11 @@ macro_rules! solver {
     ($Name:ident, $of:ident, $sign:literal, $input:expr, |$best:ident| $assignment:expr) => {
         &|setting| {
             let $best = run!($Name { of: $of }.instance($input), setting)?;
-            Ok(($assignment, $best.bound().map(|bound| $sign * bound), $best.is_optimal()))
+            Ok((
+                $assignment,
+                $best.bound().map(|bound| std::ops::Mul::mul($sign, bound)),
+                $best.is_optimal(),
+            ))
         }
     };
 }
@@ -336,7 +340,7 @@ fn poles_outside_require() {
     for seed in seeds(CASES) {
         let mut case = Instance::<1>::case(seed);
         case.rows.iter_mut().for_each(|row| row[0] = row[0].abs() % 5000);
-        case.allowed = vec![case.allowed[0] | u64::MAX * (seed % 2); case.p];
+        case.allowed = vec![case.allowed[0] | (u64::MAX * (seed % 2)); case.p];
         let of = &Instance::new(case, 1);
         let cost = |parts: &[Part<1>], caps: &[i64]| {
             let delay = |(&([x], _), &cap): (&Part<1>, &i64)| {
@@ -367,7 +371,7 @@ fn sums_near_the_ends_of_floats_and_integers() {
             let jitter = noise(seed, &[j as i64]) * [1, 8][seed as usize % 2];
             row[0] = sign * (total / (n + n % 2) as i64 + jitter);
         }
-        case.allowed = vec![case.allowed[0] | u64::MAX * (seed % 3).min(1); p];
+        case.allowed = vec![case.allowed[0] | (u64::MAX * (seed % 3).min(1)); p];
         let (total, of) =
             (case.rows.iter().map(|row| row[0]).sum::<i64>(), &Instance::new(case, 1));
         let square = |part: &Part<1>| (part.0[0] as f64 - total as f64 / p as f64).powi(2);
@@ -418,3 +422,5 @@ fn steep_curves_over_many_phases_of_the_flow() {
         }
     }
 }
+
+type CostOf<'a, C, const D: usize> = dyn Fn(&[Part<D>]) -> Option<(C, f64)> + 'a;

@@ -20,7 +20,7 @@ impl Rules {
     pub fn new(seed: u64, p: usize, model: &[usize]) -> Self {
         let (mut rng, n) = (Rng::with_seed(seed ^ 0x5eed), model.len());
         let mut rules = Self { p, ..Self::default() };
-        let kinds = if seed % 2 == 0 { 1 << rng.u32(0..7) } else { rng.u32(..64) };
+        let kinds = if seed.is_multiple_of(2) { 1 << rng.u32(0..7) } else { rng.u32(..64) };
         let has = |kind: u32| kinds >> kind & 1 == 1;
         for _ in 0..if n > 0 { rng.usize(1..=3) } else { 0 } {
             let (agent, is_wild) = (rng.usize(..n), rng.u8(..8) == 0);

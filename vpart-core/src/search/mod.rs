@@ -20,6 +20,8 @@ pub(crate) mod rounds;
 #[cfg(feature = "alloc")]
 mod run;
 
-pub(crate) use profile::{Estimate, Profile};
+pub(crate) use profile::Estimate;
+#[cfg(feature = "alloc")]
+pub(crate) use profile::Profile;
 #[cfg(feature = "alloc")]
 pub(crate) use run::{Found, Run};

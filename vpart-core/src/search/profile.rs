@@ -1,9 +1,10 @@
 //! What an engine says about itself, before it runs.
 
+#[cfg(feature = "alloc")]
 use crate::base::method::Method;
 
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+#[cfg(feature = "alloc")]
 pub(crate) struct Profile {
     pub method: Method,
     /// Its line in `DESCRIPTION`.
