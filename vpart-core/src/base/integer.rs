@@ -7,6 +7,23 @@ pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
     a
 }
 
+/// The floor of `a / b`, for a positive `b`. The built-in division of 128 bits is a library call
+/// that drags in the unwinder's symbols, which a program without `std` may not have.
+pub(crate) fn floor_div(a: i128, b: i128) -> i128 {
+    if let (Ok(a), Ok(b)) = (i64::try_from(a), i64::try_from(b)) {
+        return a.div_euclid(b).into();
+    }
+    // For a negative a, the floor is the complement of the quotient of its complement.
+    let sign = a >> 127;
+    let (mut rest, mut quotient) = (a ^ sign, 0);
+    for bit in (0..127).rev() {
+        if rest >> bit >= b {
+            (rest, quotient) = (rest - (b << bit), quotient | 1 << bit);
+        }
+    }
+    quotient ^ sign
+}
+
 /// The gcd of two numbers that are not negative, and the factors that combine them to it.
 #[cfg(feature = "alloc")]
 pub(crate) fn bezout(a: i128, b: i128) -> (i128, [i128; 2]) {
@@ -32,4 +49,16 @@ pub(crate) fn farthest(mut inside: i64, end: i64, holds: impl Fn(i64) -> bool) -
         *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
     }
     inside
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn floor_div_is_euclidean_division() {
+        for a in [0, 7, -7, 1 << 64, -(1 << 64), 1 - (3 << 70), i128::MAX, i128::MIN] {
+            for b in [1, 2, 3, 1 << 64, (1 << 65) - 2, i128::MAX] {
+                assert_eq!(super::floor_div(a, b), a.div_euclid(b), "{a} / {b}");
+            }
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! One coordinate of the state space, and the interval that holds all its reachable values.
 
 use super::items::{Bundle, Items};
+use crate::base::integer::floor_div;
 
 /// The bundles from which a quantile is estimated. More give a tighter box, and take more stack.
 const SAMPLES: usize = 64;
@@ -67,7 +68,7 @@ impl Axis {
             let step = sign * self.step(items, Bundle { kind, items: 1 });
             match items.weight(kind) {
                 1 => step,
-                weight => -(-step).div_euclid(weight.into()),
+                weight => -floor_div(-step, weight.into()),
             }
         };
         let (mut sample, spacing) = ([(0, 0); SAMPLES], bundles.len().div_ceil(SAMPLES).max(1));

@@ -6,6 +6,7 @@ use super::super::size_goal::SizeGoal;
 use super::super::space::SizeSource;
 use super::table::{Line, Table};
 use crate::base::error::Error;
+use crate::base::integer::floor_div;
 use crate::base::meter::Meter;
 use crate::base::wide::Wide;
 use crate::model::kernel::{Batch, Kernel, Transfer};
@@ -130,8 +131,8 @@ impl Scanner<'_> {
                 - i128::from(self.sums[twin * d + attribute]);
             let gain = (slope(k) - slope(twin)) * i128::from(unit);
             match gain.signum() {
-                1 => start = start.max(-lead.div_euclid(gain)),
-                -1 => end = end.min(lead.div_euclid(-gain) + 1),
+                1 => start = start.max(-floor_div(lead, gain)),
+                -1 => end = end.min(floor_div(lead, -gain) + 1),
                 _ if lead < 0 => end = 0,
                 _ => {}
             }
