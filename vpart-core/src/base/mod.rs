@@ -18,6 +18,8 @@ mod pool;
 pub(crate) mod pseudocosts;
 pub(crate) mod random;
 #[cfg(feature = "alloc")]
+pub(crate) mod sort;
+#[cfg(feature = "alloc")]
 pub(crate) mod threads;
 pub(crate) mod tolerance;
 pub(crate) mod wide;

@@ -9,6 +9,7 @@ use super::{Goal, Plan};
 use crate::base::error::{Error, Limit, Why};
 use crate::base::meter::Limits;
 use crate::base::method::Method;
+use crate::base::sort::SharedSort;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::search::construct::construct;
@@ -289,7 +290,7 @@ impl<'a> Portfolio<'a> {
             return Ok(());
         }
         let mut openers: Vec<_> = field.openers().map(|c| (c.method(), c.steps())).collect();
-        openers.sort_by(|a, b| a.1.total_cmp(&b.1));
+        openers.sort_by_word(|pair| pair.1);
         for (method, estimate) in openers {
             let slice = |candidate: &Candidate<'_>| match candidate.forecast().promise {
                 _ if candidate.method() != method => 0.0,

@@ -1,6 +1,7 @@
 //! Aggregation: sorts the rows and merges the equal ones into kinds.
 
 use super::{Presolved, SizeSets};
+use crate::base::sort::sort_keyed;
 use crate::problem::Shape;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -90,38 +91,8 @@ fn for_each_kind(
             key.unbounded_shl(digit.bits) | row[digit.attribute].abs_diff(digit.least)
         });
     }
-    sort_by_keys(order, digits.iter().map(|digit| digit.bits).sum());
+    sort_keyed(order);
     for run in order.chunk_by_mut(|a, b| a.0 == b.0) {
         for_each_kind(rows, width, later, run, visit);
-    }
-}
-
-/// Wider digits take fewer passes, and their counters more of the cache.
-const RADIX_BITS: u32 = 11;
-/// With fewer rows or more passes, comparisons are faster than a radix sort.
-const FEWEST_FOR_RADIX: usize = 1 << 10;
-const MOST_PASSES: u32 = 3;
-
-fn sort_by_keys(order: &mut [(u64, u32)], bits: u32) {
-    let passes = bits.div_ceil(RADIX_BITS);
-    if order.len() < FEWEST_FOR_RADIX || passes > MOST_PASSES {
-        return order.sort_unstable_by_key(|&(key, _)| key);
-    }
-    // Keys this short share a word with the row.
-    let mut packed: Vec<u64> = order.iter().map(|&(key, row)| key << 31 | u64::from(row)).collect();
-    let (mut spare, width) = (vec![0; order.len()], bits.div_ceil(passes));
-    for pass in 0..passes {
-        let digit = |word: u64| (word >> (31 + pass * width)) as usize & ((1 << width) - 1);
-        let (mut next, mut total) = ([0_u32; 1 << RADIX_BITS], 0);
-        packed.iter().for_each(|&word| next[digit(word)] += 1);
-        next.iter_mut().for_each(|slot| total += core::mem::replace(slot, total));
-        for &word in &packed {
-            spare[next[digit(word)] as usize] = word;
-            next[digit(word)] += 1;
-        }
-        core::mem::swap(&mut packed, &mut spare);
-    }
-    for (entry, word) in order.iter_mut().zip(packed) {
-        *entry = (word >> 31, word as u32 & (u32::MAX >> 1));
     }
 }

@@ -5,9 +5,9 @@ use super::Presolved;
 use super::rules::Rules;
 use crate::base::lists::Lists;
 use crate::model::Share;
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashSet;
 
 pub(crate) struct Projection {
     /// In ascending order, for each fine kind.
@@ -16,7 +16,7 @@ pub(crate) struct Projection {
 
 /// The cliques that each part has a member of.
 #[derive(Default)]
-pub(crate) struct Occupancy(BTreeSet<(u32, u32)>);
+pub(crate) struct Occupancy(HashSet<(u32, u32)>);
 
 impl Occupancy {
     pub fn of(rules: &Rules, shares: &[Share]) -> Self {

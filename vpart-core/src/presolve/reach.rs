@@ -1,6 +1,7 @@
 //! The sums that a part of a given size can have.
 
 use super::Presolved;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 
 /// One attribute's values in ascending order, with running totals.
@@ -19,7 +20,7 @@ impl Reach {
     /// Of values with their counts.
     pub fn of(values: impl Iterator<Item = (i64, u64)>) -> Self {
         let mut steps: Vec<_> = values.map(|(value, count)| (value, count, 0)).collect();
-        steps.sort_unstable_by_key(|step| step.0);
+        steps.sort_by_word(|step| step.0);
         let (mut agents, mut sum) = (0, 0_i64);
         for (value, count, running) in &mut steps {
             (agents, sum) = (agents + *count, sum + *value * *count as i64);

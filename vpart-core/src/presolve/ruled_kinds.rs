@@ -5,6 +5,7 @@ use super::contraction::Contraction;
 use super::projection::Projection;
 use super::rules::Rules;
 use crate::base::lists::Lists;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 
 pub(crate) struct RuledKinds {
@@ -34,7 +35,7 @@ pub(crate) fn split(
     for (row, equal) in by_row.iter().enumerate() {
         run.clear();
         run.extend(equal);
-        run.sort_by_key(key);
+        run.sort_on(key);
         for alike in run.chunk_by(|a, b| key(a) == key(b)) {
             alike.iter().for_each(|&unit| kinds[unit] = counts.len() as u32);
             counts.push(alike.iter().map(|&unit| units.count(unit)).sum::<u64>());

@@ -4,8 +4,8 @@ use super::size_sums;
 use crate::base::error::{Error, Why};
 
 use crate::problem::sizes::{PartRule, SizeRules, Sizes, link_rules};
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 #[derive(Clone)]
 pub(crate) struct SizeSets {
@@ -37,7 +37,7 @@ impl SizeSets {
         let (mut declared, mut set_of_part, mut rules) =
             (Vec::new(), Vec::with_capacity(p), Vec::with_capacity(p));
         let mut previous = Sizes::default();
-        let (mut known, mut first_part) = (BTreeMap::new(), Vec::new());
+        let (mut known, mut first_part) = (HashMap::new(), Vec::new());
         for k in 0..p {
             let given = read(k)?;
             // Most often all parts have one set, and then it is looked up once.

@@ -1,6 +1,7 @@
 //! Whether size sets with gaps can add up to n. That is subset sum, so the effort is capped.
 
 use super::SizeSets;
+use crate::base::sort::SharedSort;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -28,7 +29,7 @@ fn add(left: &[(u64, u64)], right: &[(u64, u64)], wanted: (u64, u64)) -> Vec<(u6
     let pairs = right.iter().flat_map(|b| left.iter().map(move |a| (a.0 + b.0, a.1 + b.1)));
     let clipped = pairs.map(|(low, high)| (low.max(wanted.0), high.min(wanted.1)));
     let mut sums: Vec<_> = clipped.filter(|(low, high)| low <= high).collect();
-    sums.sort();
+    sums.sort_ascending();
     merge(&mut sums, 1);
     sums
 }

@@ -7,6 +7,7 @@ use super::engine::{Forecast, Prepared, Task, stateless};
 use super::{Estimate, Run};
 use crate::base::error::Error;
 use crate::base::method::Method;
+use crate::base::sort::SharedSort;
 use crate::base::tolerance::agree;
 use crate::model::Share;
 use alloc::vec;
@@ -47,7 +48,7 @@ impl<'a> Discrepancies<'a> {
         };
         let mut units: Vec<Share> = input.counts.iter().enumerate().flat_map(copies).collect();
         let is_settled = |unit: &Share| input.rules.homes(unit.kind).len() == 1;
-        units.sort_by_key(is_settled);
+        units.sort_on(is_settled);
         let settled = units.partition_point(|unit| !is_settled(unit));
         let (sums, sizes) = input.sums_and_sizes(&units);
         Self { task, units, settled, sums, sizes, is_proven: false }

@@ -5,6 +5,7 @@ use super::discrepancy::Discrepancies;
 use super::engine::Task;
 use crate::base::error::Error;
 use crate::base::method::Method;
+use crate::base::sort::SharedSort;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -42,10 +43,10 @@ fn relabel(task: Task<'_>, run: &mut Run<'_>) -> Result<(), Error> {
             alike.map(|home| ((share.part, home.0 as usize), share.agents * u64::from(home.1))),
         );
     }
-    pairs.sort_unstable();
+    pairs.sort_ascending();
     let overlap = |run: &[((usize, usize), u64)]| (run.iter().map(|pair| pair.1).sum(), run[0].0);
     let mut overlaps: Vec<(u64, _)> = pairs.chunk_by(|a, b| a.0 == b.0).map(overlap).collect();
-    overlaps.sort_unstable();
+    overlaps.sort_ascending();
     let (mut labels, mut is_taken) = (vec![None; input.parts()], vec![false; input.parts()]);
     for (_, (part, home)) in overlaps.into_iter().rev() {
         if labels[part].is_none() && !is_taken[home] {

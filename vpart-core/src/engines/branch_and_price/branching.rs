@@ -10,9 +10,11 @@ use super::residual::{Decision, Tally};
 use super::solver::{Node, Solver, Source};
 use crate::base::error::Error;
 use crate::base::pseudocosts::Pseudocosts;
-use alloc::collections::BTreeMap;
+use crate::base::sort::SharedSort;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
+use hashbrown::HashMap;
 
 /// A tally's pseudocost is trusted once it has been branched on this often.
 const RELIABLE: u32 = 2;
@@ -30,7 +32,7 @@ const MOST_AGENTS: u64 = 1 << 30;
 #[derive(Default)]
 pub(super) struct History {
     /// The index of each tally, and its trials.
-    tallies: BTreeMap<Tally, (usize, u32)>,
+    tallies: HashMap<Tally, (usize, u32)>,
     pseudocosts: Pseudocosts,
 }
 
@@ -72,7 +74,7 @@ impl Solver<'_> {
             };
             usage.extend(column.map(|id| (id, 1.0)));
         }
-        usage.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+        usage.sort_by_word(|pair| Reverse(pair.1));
         let whole = usage.partition_point(|&(_, value)| value >= 1.0 - INTEGRALITY);
         if whole == 0 && self.problem.least_charge.is_some() {
             // Columns of few large agents go first, which keeps the small ones to fill the last parts.
@@ -80,7 +82,7 @@ impl Solver<'_> {
                 let units: u64 = self.pool.get(id).held.iter().map(|held| held.1).sum();
                 value / (units as f64 * units as f64)
             };
-            usage.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+            usage.sort_with(|a, b| merit(b).total_cmp(&merit(a)));
         }
         let mut children = Vec::new();
         for &(column, value) in usage.iter().take(whole.max(1)) {
@@ -159,7 +161,7 @@ impl Solver<'_> {
         let is_listed = self.source == Source::Listed;
         let mut sample: Vec<_> =
             usage.iter().filter(|pair| fraction(pair.1) > INTEGRALITY).collect();
-        sample.sort_unstable_by(|a, b| fraction(b.1).total_cmp(&fraction(a.1)));
+        sample.sort_with(|a, b| fraction(b.1).total_cmp(&fraction(a.1)));
         let mut tallies = Vec::new();
         for column in sample.iter().take(SAMPLED_COLUMNS).map(|pair| pool.get(pair.0)) {
             let (class, size) = (column.class, column.size);
@@ -178,7 +180,7 @@ impl Solver<'_> {
                 tallies.extend(later.map(|other| (4, Tally::Pair(kind, other.0))));
             }
         }
-        tallies.sort_unstable();
+        tallies.sort_ascending();
         tallies.dedup();
         let mut valued = Vec::new();
         for (level, tally) in tallies {
@@ -189,7 +191,7 @@ impl Solver<'_> {
             valued.extend((fraction(value) > 2.0 * INTEGRALITY).then_some((level, tally, value)));
             problem.link.pacer.spend(100 + 10 * usage.len()).await;
         }
-        valued.sort_by(|a, b| a.0.cmp(&b.0).then(fraction(b.2).total_cmp(&fraction(a.2))));
+        valued.sort_with(|a, b| a.0.cmp(&b.0).then(fraction(b.2).total_cmp(&fraction(a.2))));
         // A finer tally leaves the coarser ones fractional on both sides, so it waits for them.
         let coarsest = valued.first().map_or(0, |first| first.0);
         valued.retain(|choice| choice.0 <= coarsest.max(2));

@@ -6,6 +6,7 @@
 
 use super::coroutine::flip;
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::base::wide::Wide;
 use crate::model::oracle::Rating;
 use crate::presolve::Presolved;
@@ -132,7 +133,7 @@ impl<'a> Class<'a> {
     pub fn most_units(&self) -> u64 {
         let within = |capacity: &Resource| {
             let mut items: Vec<_> = capacity.uses.iter().zip(&self.supply).collect();
-            items.sort_unstable();
+            items.sort_ascending();
             let (mut room, mut units) = (capacity.limit as u64, 0);
             for (&amount, &supply) in items {
                 let taken = room.checked_div(amount as u64).map_or(supply, |fit| fit.min(supply));

@@ -3,11 +3,12 @@
 //! Parts are identical if they have the same sizes, cost and `require`, by symmetry or by what the
 //! analysis proved of each, and no rule about agents tells them apart.
 
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use crate::presolve::structure::{LinearForm, PartLoss};
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 pub(super) fn identical_parts(input: &Presolved) -> Vec<Vec<usize>> {
     let mut groups = input.sizes.classes();
@@ -29,14 +30,14 @@ pub(super) fn identical_parts(input: &Presolved) -> Vec<Vec<usize>> {
     }
     let mut split = Vec::new();
     for mut group in groups {
-        group.sort_by_key(|&part| &marks[part]);
+        group.sort_on(|&part| &marks[part]);
         split.extend(group.chunk_by(|&a, &b| marks[a] == marks[b]).map(<[_]>::to_vec));
     }
     split
 }
 
 fn merged_by_facts(input: &Presolved, groups: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
-    let (mut merged, mut known) = (Vec::<Vec<usize>>::new(), BTreeMap::new());
+    let (mut merged, mut known) = (Vec::<Vec<usize>>::new(), HashMap::new());
     for group in groups {
         let index = match signature(input, group[0]) {
             Some(signature) => *known.entry(signature).or_insert(merged.len()),

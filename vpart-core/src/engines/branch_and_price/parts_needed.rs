@@ -6,11 +6,13 @@
 
 use super::class::{Class, Resource};
 use super::formulation::Formulation;
+use crate::base::sort::SharedSort;
 use crate::base::tolerance::SafeSum;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 /// Fekete and Schepers's functions are tried up to this many agents in a part. Beyond it they
 /// seldom beat the total.
@@ -46,7 +48,7 @@ pub(super) async fn parts_needed(problem: &Formulation<'_>) -> Result<u64, Strin
             .map(|&amount| amount as u64)
             .zip(input.counts.iter().copied())
             .collect();
-        items.sort_unstable();
+        items.sort_ascending();
         needed = needed.max(by_dual_feasible_functions(&items, loosest.limit as u128));
         let mut enough = parts + 1;
         let mut probe = needed.max(1);
@@ -95,7 +97,7 @@ fn by_total(
     let total: u128 = uses.map(|(&amount, &count)| amount as u128 * u128::from(count)).sum();
     let sized = capacities.iter().zip(&problem.classes);
     let mut limits: Vec<_> = sized.map(|(c, class)| (c.limit as u128, class.parts.len())).collect();
-    limits.sort_unstable_by(|a, b| b.cmp(a));
+    limits.sort_with(|a, b| b.cmp(a));
     let (mut held, mut needed) = (0, 0);
     for (limit, parts) in limits.into_iter().filter(|&(limit, _)| limit > 0) {
         let used = total.saturating_sub(held).div_ceil(limit).min(parts as u128);
@@ -167,7 +169,7 @@ async fn by_clique(problem: &Formulation<'_>, capacities: &[Resource]) -> u64 {
     };
     let clash = |a: usize, b: usize| capacities.iter().any(|c| c.uses[a] > c.limit - c.uses[b]);
     let mut kinds: Vec<_> = (0..problem.kinds()).map(|kind| (bulk(kind), kind)).collect();
-    kinds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    kinds.sort_by_word(|pair| Reverse(pair.0));
     let (mut clique, mut agents) = (Vec::new(), 0);
     for &(_, kind) in kinds.iter().take(CLIQUE_CANDIDATES) {
         problem.link.pacer.spend((10 + clique.len()) * capacities.len()).await;
@@ -197,7 +199,7 @@ pub(super) fn least_loss(problem: &Formulation<'_>, mut needed: u64) -> Option<f
             }
         }
     }
-    charges.sort_unstable_by(|a, b| (a.0 - a.1).total_cmp(&(b.0 - b.1)));
+    charges.sort_with(|a, b| (a.0 - a.1).total_cmp(&(b.0 - b.1)));
     for (charge, idle, parts) in charges {
         let used = needed.min(parts);
         sum.add(charge * used as f64);

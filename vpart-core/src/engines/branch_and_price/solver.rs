@@ -8,6 +8,7 @@ use super::pricing::{Descent, Pricer, Query, Target};
 use super::residual::{NO_COLUMN, Path, Residual, shares};
 use crate::base::error::Error;
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use crate::base::wide::Wide;
 use crate::model::oracle::Rating;
 use alloc::rc::Rc;
@@ -103,7 +104,7 @@ impl<'a> Solver<'a> {
             class.parts.iter().for_each(|&part| class_of[part] = index);
         }
         let mut shares = link.best_shares.borrow().clone();
-        shares.sort_unstable_by_key(|share| (share.part, share.kind));
+        shares.sort_on(|share| (share.part, share.kind));
         let mut columns = Vec::new();
         for part in shares.chunk_by(|a, b| a.part == b.part) {
             let runs = part.chunk_by(|a, b| a.kind == b.kind);
@@ -143,7 +144,7 @@ impl<'a> Solver<'a> {
         let median = |of: fn(Rating) -> f64| {
             let sizes = samples.iter().map(|&id| of(self.pool.get(id).rating).abs());
             let mut sizes: Vec<f64> = sizes.filter(|size| (1e-250..1e250).contains(size)).collect();
-            sizes.sort_unstable_by(f64::total_cmp);
+            sizes.sort_by_word(|&value| value);
             sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
         };
         self.scale.units = Rating { loss: median(|r| r.loss), spend: median(|r| r.spend) };

@@ -3,6 +3,7 @@
 
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use crate::problem::sizes::Sizes;
@@ -63,7 +64,7 @@ impl Sizes {
             let shifted =
                 self.ranges().iter().map(|own| (own.0 + other.0, most.min(own.1 + other.1)));
             sums.extend(shifted.take_while(|range| range.0 <= most));
-            sums.sort();
+            sums.sort_ascending();
             sums.dedup_by(|next, kept| {
                 let joins = next.0 <= kept.1 + 1;
                 if joins {

@@ -9,6 +9,7 @@ use super::score::Score;
 use super::solver::Solver;
 use super::terms::{Curves, Span};
 use crate::base::error::{Error, Limit};
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -92,7 +93,7 @@ fn least_sums(input: &Presolved, i: usize, total: i64) -> Vec<Vec<i64>> {
     {
         large.extend(core::iter::repeat_n(value, count as usize));
     }
-    large.sort_unstable_by(|a, b| b.cmp(a));
+    large.sort_with(|a, b| b.cmp(a));
     // Of the j p + 1 largest values, some part holds j + 1.
     let crowded = (1..PIGEONHOLE_DEPTH).filter_map(|j| large.get(j * p - j..=j * p));
     let crowded = crowded.map(|values| values.iter().sum()).max().filter(|&sum| sum > average);

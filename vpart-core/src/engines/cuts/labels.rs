@@ -6,6 +6,7 @@ use super::branch::Prefix;
 use super::outlook::Outlook;
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -129,8 +130,7 @@ fn thin(
     start: usize,
     meter: &mut Meter<'_>,
 ) -> Result<Range<usize>, Limit> {
-    labels[start..]
-        .sort_unstable_by_key(|Label { prefix, .. }| (prefix.loss, prefix.spend, prefix.moves));
+    labels[start..].sort_on(|Label { prefix, .. }| (prefix.loss, prefix.spend, prefix.moves));
     let (mut kept, mut least) = (start, (super::loss::Loss::MOST, u32::MAX));
     for index in start..labels.len() {
         let Prefix { spend, moves, .. } = labels[index].prefix;

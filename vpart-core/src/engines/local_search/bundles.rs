@@ -4,6 +4,7 @@
 use super::landscape::Guide;
 use super::partition::hash;
 use super::walker::Context;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 
 pub(super) struct Neighbourhood {
@@ -112,7 +113,7 @@ impl Side {
             bundles
                 .sort_unstable_by(|a, b| a.agents.cmp(&b.agents).then(a.lead.total_cmp(&b.lead)));
         } else if !bundles.is_sorted_by_key(|bundle| bundle.agents) {
-            bundles.sort_unstable_by_key(|bundle| bundle.agents);
+            bundles.sort_by_word(|bundle| bundle.agents);
         }
         values.clear();
         for term in 0..terms {

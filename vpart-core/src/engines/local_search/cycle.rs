@@ -6,6 +6,7 @@ use super::aim::TIE_PRICE;
 use super::standing::Score;
 use super::walker::{Context, Walker};
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 
 /// A descent ends after this many exchanges for each part without a gain. More descend further
@@ -200,7 +201,7 @@ impl Walker {
         cycle.patience = if is_descent || is_hot { least } else { length };
         (cycle.end_at, cycle.review_at) = (cycle.cold_at + cycle.patience, cycle.now + parts + 8);
         if is_hot {
-            cycle.rises.sort_unstable_by(f64::total_cmp);
+            cycle.rises.sort_by_word(|&value| value);
             let rank = self.rng.stride(cycle.rises.len().div_ceil(2) as u64) as usize - 1;
             cycle.cooling = cycle.rises[rank] / length as f64;
         }

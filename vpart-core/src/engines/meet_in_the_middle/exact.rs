@@ -11,6 +11,7 @@ use super::window::Window;
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
 use crate::base::method::Method;
+use crate::base::sort::SharedSort;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::search::Run;
@@ -101,7 +102,7 @@ impl Quarter {
         }
         let totals = |mask: &u32| &all[*mask as usize * width..][..width];
         let mut masks: Vec<u32> = (0..1 << items.len()).collect();
-        masks.sort_unstable_by_key(|mask| (totals(mask)[lead], totals(mask), *mask));
+        masks.sort_on(|mask| (totals(mask)[lead], totals(mask), *mask));
         masks.dedup_by_key(|mask| totals(mask));
         let leads = masks.iter().map(|mask| totals(mask)[lead]).collect();
         Ok(Self { items, leads, totals: masks.iter().flat_map(totals).copied().collect(), masks })
@@ -162,7 +163,7 @@ impl Exact {
         }
         slabs.push(start..i128::from(i64::MAX) + 1);
         let middle = slabs[slabs.len() / 2].start;
-        slabs.sort_by_key(|slab| core::cmp::Reverse(slab.start.abs_diff(middle)));
+        slabs.sort_on(|slab| core::cmp::Reverse(slab.start.abs_diff(middle)));
         let magnitude = |i: usize| -> f64 {
             input.column(i).zip(&input.counts).map(|(x, &n)| (x as f64).abs() * n as f64).sum()
         };

@@ -8,6 +8,7 @@ use super::join::{Join, Kind, closest};
 use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -65,7 +66,7 @@ pub(super) fn swaps(
     };
     let mut pairs = closest(join, PAIRS_PER_SWAP * most, meter)?;
     meter.spend(50 * pairs.len() as u64)?;
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs.sort_by_word(|pair| pair.0);
     let (mut is_used, mut moves) =
         (kinds.each_ref().map(|kinds| vec![false; kinds.len()]), Vec::new());
     for (a, b) in pairs.into_iter().map(|(_, a, b)| (a as usize, b as usize)) {

@@ -1,6 +1,7 @@
 //! The partition that a walk is at, with its sums kept up to date.
 
 use super::moves::{self, Move};
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use alloc::vec;
@@ -58,7 +59,7 @@ impl State {
 
 /// Adds up the entries of each kind, modulo 2^64. The sort is linear if few are out of order.
 fn merge(members: &mut Vec<(usize, u64)>) {
-    members.sort_by_key(|member| member.0);
+    members.sort_by_word(|member| member.0);
     members.dedup_by(|next, kept| {
         kept.1 = kept.1.wrapping_add(if next.0 == kept.0 { next.1 } else { 0 });
         next.0 == kept.0

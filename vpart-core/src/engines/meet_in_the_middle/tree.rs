@@ -7,6 +7,7 @@
 use super::join::{self, Join, Kind, Pair, closest};
 use crate::base::error::Error;
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -82,7 +83,7 @@ impl Tree {
         let mut pairs = closest(join, if is_last { wanted } else { self.entries }, meter)?;
         meter.spend((pairs.len() * (10 + 3 * width) + negated.len()) as u64)?;
         if is_last {
-            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+            pairs.sort_by_word(|pair| pair.0);
             return Ok(Some(pairs));
         }
         let mut sums = Vec::with_capacity(pairs.len() * width);

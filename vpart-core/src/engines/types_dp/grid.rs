@@ -4,6 +4,7 @@
 //! fill a vector, and the kinds that are left pick the row.
 
 use crate::base::combinatorics::binomial;
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -42,7 +43,7 @@ impl Grid {
     pub fn new(input: &Presolved) -> Self {
         let axis = |(kind, &count)| GridAxis { kind, count, stride: 0 };
         let mut others: Vec<_> = input.counts.iter().enumerate().map(axis).collect();
-        others.sort_by_key(|axis| Reverse(axis.count));
+        others.sort_by_word(|axis| Reverse(axis.count));
         let first = if others.is_empty() { GridAxis::default() } else { others.remove(0) };
         let (mut lines, mut lines_per_row, mut folded, mut period) = (1.0, 1, 0, 1);
         for axis in &mut others {

@@ -3,6 +3,7 @@
 
 use super::grid::Grid;
 use super::storage::VECTOR_BYTES;
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use crate::search::Estimate;
@@ -78,7 +79,7 @@ impl Schedule {
             (0..schedule.classes.len()).flat_map(|class| schedule.factors(class)).collect();
         // The first factor is only copied and the last meets only one cell, so the two largest go
         // there.
-        factors.sort_by_key(|&node| Reverse(schedule.nodes[node].most));
+        factors.sort_on(|&node| Reverse(schedule.nodes[node].most));
         factors[1..].rotate_left(1);
         factors.into_iter().reduce(|left, right| schedule.join(left, right));
         schedule

@@ -6,6 +6,7 @@
 //! and elimination modulo 2 finds those.
 
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -161,7 +162,7 @@ fn fill_parts(
         // Shuffled agents give sums near the centre of the hull, and sorted ones near its edge.
         if rng.up_to(2) == 0 {
             let (attribute, flip) = (rng.index(input.attributes), -(rng.up_to(1) as i64));
-            order.sort_by_key(|&kind| input.row(kind)[attribute] ^ flip);
+            order.sort_by_word(|&kind| input.row(kind)[attribute] ^ flip);
         }
     }
     let width = input.attributes + 1;

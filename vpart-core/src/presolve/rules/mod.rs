@@ -95,6 +95,11 @@ impl Rules {
         self.cliques_of.get(kind)
     }
 
+    /// The agents that `kind` must be apart from, each once for every clique that has both.
+    pub fn foes(&self, kind: usize) -> usize {
+        self.cliques_of(kind).iter().map(|&c| self.cliques.get(c as usize).len() - 1).sum()
+    }
+
     /// Pairs of a part and the agents of one unit that are there now. New agents have none.
     #[inline]
     pub fn homes(&self, kind: usize) -> &[(u32, u32)] {

@@ -4,6 +4,7 @@ use super::Rules;
 use crate::base::error::{Error, Why};
 use crate::base::link::Link;
 use crate::base::lists::Lists;
+use crate::base::sort::SharedSort;
 use crate::model::rules::AgentRules;
 use crate::presolve::SizeSets;
 use crate::presolve::contraction::Contraction;
@@ -87,7 +88,7 @@ impl Rules {
             let seat = |unit: usize| self.pin(unit).unwrap_or(p + unit);
             seats.clear();
             seats.extend(agents.iter().map(|&agent| (seat(units.unit(agent)), agent)));
-            seats.sort_unstable();
+            seats.sort_ascending();
             let collision = seats.windows(2).find(|pair| pair[0].0 == pair[1].0);
             let link = collision.map(|pair| Link::Apart(pair[0].1, pair[1].1));
             if let Some(link) = link {

@@ -7,6 +7,7 @@ use super::graph::{Exhausted, Graph, Id, Op, Range};
 use super::per_part::PerPart;
 use super::univariate::{last_where, on_range};
 use crate::base::error::{Error, Why};
+use crate::base::sort::SharedSort;
 use alloc::format;
 use alloc::vec::Vec;
 
@@ -43,7 +44,7 @@ impl Windows {
                 None => found.suffice &= graph.as_integer(conjunct) == Some(1),
             }
         }
-        found.windows.sort_unstable_by_key(|window| window.node);
+        found.windows.sort_on(|window| window.node);
         found.windows.dedup_by(|next, kept| {
             let is_same = next.node == kept.node;
             if is_same {

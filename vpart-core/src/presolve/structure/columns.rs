@@ -2,6 +2,7 @@
 
 use super::LinearForm;
 use super::graph::{Exhausted, Graph, Id, Variable};
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -102,7 +103,7 @@ impl Columns {
                 None => form.per_agent = factor,
             }
         }
-        form.terms.sort_unstable();
+        form.terms.sort_ascending();
         (most <= i64::MAX as u128).then_some((form, constant))
     }
 

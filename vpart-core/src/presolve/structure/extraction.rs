@@ -7,6 +7,7 @@ use super::graph::{Exhausted, Graph, Id, Program, Range, Variable};
 use super::per_part::PerPart;
 use super::separation::{Combination, Terms};
 use super::{BoxBounds, Capacity, Interval, LinearForm, PartFacts, PartLoss, Structure};
+use crate::base::sort::SharedSort;
 use crate::base::wide::Wide;
 use crate::problem::Shape;
 use alloc::boxed::Box;
@@ -76,7 +77,7 @@ fn part_facts(
     let [occupied, spend] = [loss, spend].map(|id| when_occupied(graph, columns, id));
     let (occupied, spend) = (occupied?, spend?);
     let mut forms = [graph.forms(occupied), graph.forms(spend)].concat();
-    forms.sort_unstable();
+    forms.sort_ascending();
     forms.dedup();
     facts.cost_reads =
         forms.into_iter().map(|id| Some(columns.linear_form(graph, id)?.0)).collect();

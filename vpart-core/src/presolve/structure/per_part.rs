@@ -1,8 +1,9 @@
 //! A value for each part, of which equal ones are stored and worked on once.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::hash::Hash;
+use hashbrown::HashMap;
 
 #[derive(Clone)]
 pub(super) struct PerPart<T> {
@@ -19,9 +20,9 @@ impl<T> PerPart<T> {
     /// From the values of `count` parts, where a count of one stands for all parts.
     pub fn new<E>(count: usize, mut value: impl FnMut(usize) -> Result<T, E>) -> Result<Self, E>
     where
-        T: Clone + Ord,
+        T: Clone + Eq + Hash,
     {
-        let (mut all, mut places) = (Self::same(value(0)?), BTreeMap::new());
+        let (mut all, mut places) = (Self::same(value(0)?), HashMap::new());
         for k in 1..count {
             let next = value(k)?;
             if next == all.distinct[0] && all.of_part.is_empty() {

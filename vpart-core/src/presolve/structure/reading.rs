@@ -144,7 +144,7 @@ impl Reader<'_, '_, '_> {
         self.for_each_part(core::slice::from_ref(closure), |this, k| this.call(call(k), sort))
     }
 
-    fn for_each_part<T: Clone + Ord>(
+    fn for_each_part<T: Clone + Eq + core::hash::Hash>(
         &mut self,
         closures: &[Quoted],
         mut read: impl FnMut(&mut Self, usize) -> Result<T, Exhausted>,

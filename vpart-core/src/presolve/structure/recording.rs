@@ -7,9 +7,9 @@ use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::problem::Separability;
 use crate::problem::source::{Point, Quoted, Source, Tape};
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 /// The smallest part, an average one and the largest take different branches of most conditions.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +37,7 @@ pub(super) struct Recorder<'a> {
     input: &'a Presolved,
     totals: &'a [i64],
     /// The sums of the agents before a place in the sorted input.
-    prefixes: BTreeMap<u64, Vec<i64>>,
+    prefixes: HashMap<u64, Vec<i64>>,
 }
 
 impl<'a> Recorder<'a> {
@@ -47,7 +47,7 @@ impl<'a> Recorder<'a> {
         input: &'a Presolved,
         totals: &'a [i64],
     ) -> Self {
-        Self { source, oracle, input, totals, prefixes: BTreeMap::new() }
+        Self { source, oracle, input, totals, prefixes: HashMap::new() }
     }
 
     /// For each site, the longest list of values that any sample gave, unless two disagree.

@@ -5,6 +5,7 @@ use super::columns::Columns;
 use super::graph::{Exhausted, Graph, Id, Op, Support, Variable};
 use super::per_part::PerPart;
 use crate::base::integer::bezout;
+use crate::base::sort::SharedSort;
 use crate::problem::Shape;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -173,7 +174,7 @@ pub(super) fn by_part(
             _ => rest.push(piece),
         }
     }
-    own.sort_unstable();
+    own.sort_ascending();
     let (mut groups, neutral) =
         (own.chunk_by(|a, b| a.0 == b.0).peekable(), combination.neutral(graph, root));
     if own.is_empty() || neutral.is_none() && groups.clone().count() < columns.parts {
@@ -245,7 +246,7 @@ pub(super) fn by_form(
                 && graph.summands(id).0.iter().all(|summand| graph.as_variable(summand.0).is_some())
         });
         let mut read: Vec<_> = others.iter().map(|&id| graph.of(id).form.one()).collect();
-        read.sort_unstable();
+        read.sort_ascending();
         if linear
             .iter()
             .filter(|&&id| read.binary_search(&graph.of(id).form.one()).is_err())
@@ -263,7 +264,7 @@ pub(super) fn by_form(
             None => rest.push(piece),
         }
     }
-    own.sort_unstable();
+    own.sort_ascending();
     let join = |group: &[(Id, Id)]| {
         (
             group[0].0,

@@ -5,9 +5,10 @@
 use super::{Builder, Shares};
 use crate::base::error::Error;
 use crate::presolve::Presolved;
-use alloc::collections::{BTreeSet, BinaryHeap};
+use alloc::collections::BinaryHeap;
 use alloc::vec;
 use core::cmp::Reverse;
+use hashbrown::HashSet;
 
 /// The pairs in conflict that it visits, in all and for each kind. More serve larger cliques, in
 /// time that grows with their square.
@@ -30,7 +31,7 @@ impl Builder<'_, '_, '_> {
             states[kind as usize] = Some((p - open, Reverse(rank)));
         }
         let mut queue: BinaryHeap<_> = states.iter().flatten().copied().collect();
-        let mut barred = BTreeSet::new();
+        let mut barred = HashSet::new();
         while let Some((_, Reverse(rank))) = queue.pop() {
             let kind = order[rank] as usize;
             if states[kind].take().is_none() {

@@ -5,6 +5,7 @@ use super::draft::Draft;
 use super::gauge::{capacities, distinct_parts, fixed_charge};
 use super::{Builder, Shares};
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use crate::presolve::structure::Capacity;
 use alloc::vec;
@@ -90,7 +91,7 @@ impl Builder<'_, '_, '_> {
                 fixed_charge(input, k).max(1e-9)
                     / capacities(input, k).iter().map(room).sum::<f64>()
             };
-            parts.sort_by(|a, b| price(a).total_cmp(&price(b)));
+            parts.sort_with(|a, b| price(a).total_cmp(&price(b)));
         }
         let (width, leaves) = (capacities(input, 0).len() + 1, p.next_power_of_two());
         self.run.meter.limits().admit(16.0 * leaves as f64 * width as f64)?;

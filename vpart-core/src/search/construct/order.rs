@@ -3,6 +3,7 @@
 
 use super::gauge::{Gauge, load_form, loss_form};
 use super::{Builder, bounded};
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use crate::presolve::structure::LinearForm;
 use alloc::vec::Vec;
@@ -24,9 +25,9 @@ pub(super) fn values(input: &Presolved, gauge: &Gauge, load: Option<&LinearForm>
 impl Builder<'_, '_, '_> {
     /// Pinned kinds first, as base loads, and otherwise by descending `priority`.
     pub(super) fn ordered(&self, priority: impl Fn(usize) -> f64) -> Vec<u32> {
-        let mut keyed: Vec<_> = (0..self.values.len()).map(|k| (priority(k), k as u32)).collect();
-        keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
-        self.with_pins_first(keyed.into_iter().map(|(_, kind)| kind).collect())
+        let mut order: Vec<u32> = (0..self.values.len() as u32).rev().collect();
+        order.sort_by_word(|&kind| Reverse(priority(kind as usize)));
+        self.with_pins_first(order)
     }
 
     /// Negative loads come first, since others must make up for them.
@@ -43,7 +44,7 @@ impl Builder<'_, '_, '_> {
     fn with_pins_first(&self, mut order: Vec<u32>) -> Vec<u32> {
         let rules = &self.task.input.rules;
         if rules.confines() {
-            order.sort_by_key(|&kind| rules.allowed(kind as usize).is_none_or(|to| to.len() > 1));
+            order.sort_by_word(|&kind| rules.allowed(kind as usize).is_none_or(|to| to.len() > 1));
         }
         order
     }
@@ -51,12 +52,9 @@ impl Builder<'_, '_, '_> {
     /// The kinds that are hardest to place first: with few parts, many agents or many conflicts.
     pub(super) fn by_difficulty(&self, order: &[u32]) -> Vec<u32> {
         let (rules, mut order) = (&self.task.input.rules, order.to_vec());
-        order.sort_by_cached_key(|&kind| {
-            let cliques = rules.cliques_of(kind as usize).iter();
-            let foes: usize = cliques.map(|&c| rules.cliques().get(c as usize).len() - 1).sum();
-            let parts = rules.allowed(kind as usize).map_or(usize::MAX, <[u32]>::len);
-            (parts, Reverse(rules.weight(kind as usize)), Reverse(foes))
-        });
+        order.sort_by_word(|&kind| Reverse(rules.foes(kind as usize)));
+        order.sort_by_word(|&kind| Reverse(rules.weight(kind as usize)));
+        order.sort_by_word(|&kind| rules.allowed(kind as usize).map_or(usize::MAX, <[u32]>::len));
         order
     }
 

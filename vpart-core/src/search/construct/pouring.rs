@@ -3,6 +3,7 @@
 
 use super::draft::Draft;
 use super::largest_first::Scheduler;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 
 impl Scheduler<'_> {
@@ -74,7 +75,7 @@ impl Scheduler<'_> {
             |column: &(i128, u64)| column.0 + i128::from(step) * i128::from(below(low, column));
         let rises = |&at: &usize| below(high, &columns[at]) > below(low, &columns[at]);
         let mut next: Vec<usize> = (0..parts.len()).filter(rises).collect();
-        next.sort_by_cached_key(|&at| top(&columns[at]));
+        next.sort_on(|&at| top(&columns[at]));
         let mut units: Vec<u64> = columns.iter().map(|column| below(low, column)).collect();
         next.iter()
             .take((count - under as u64).min(parts.len() as u64) as usize)

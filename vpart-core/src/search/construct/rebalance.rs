@@ -6,6 +6,7 @@ use super::largest_first::key;
 use super::tournament::Tournament;
 use super::{Builder, Shares};
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -46,7 +47,7 @@ impl Builder<'_, '_, '_> {
     ) -> Result<Shares, Error> {
         let (input, p, d) = (self.task.input, self.task.input.parts(), self.task.input.attributes);
         let (rules, mut shares) = (&input.rules, present.to_vec());
-        shares.sort_by_key(|share| core::cmp::Reverse(self.values[share.kind].unsigned_abs()));
+        shares.sort_by_word(|share| core::cmp::Reverse(self.values[share.kind].unsigned_abs()));
         let (mut sums, mut sizes) = input.sums_and_sizes(&shares);
         let (mut loads, mut part_of) = (vec![0_i64; p], vec![0; input.counts.len()]);
         for share in &shares {

@@ -5,6 +5,7 @@
 //! against the parts with nearer walls.
 
 use super::part::Part;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 
 /// The parts that are scored at once, in vector registers.
@@ -54,7 +55,7 @@ impl Neighbours {
             self.walls.select_nth_unstable_by(kept, order);
             self.walls.truncate(kept);
         }
-        self.walls.sort_unstable_by(order);
+        self.walls.sort_with(order);
         self.pack(parts);
         (steps + self.walls.len() * (16 + own.centre.len())) as u64
     }

@@ -1,6 +1,7 @@
 //! One part, with the summaries that let a descent skip it: a bounding ball and activity flags.
 
 use super::space::{Space, Tangent};
+use crate::base::sort::SharedSort;
 use crate::model::oracle::{Oracle, Rating};
 use alloc::vec::Vec;
 
@@ -58,7 +59,7 @@ impl Part {
         let input = space.input;
         self.members.retain(|member| member.units > 0);
         if self.members.iter().any(|member| member.units < input.counts[member.kind as usize]) {
-            self.members.sort_unstable_by_key(|member| member.kind);
+            self.members.sort_by_word(|member| member.kind);
             self.members.dedup_by(|next, kept| {
                 kept.units += if next.kind == kept.kind { next.units } else { 0 };
                 next.kind == kept.kind

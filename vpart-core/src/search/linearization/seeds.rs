@@ -7,6 +7,7 @@ use super::space::{Cost, Space, Tangent};
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use crate::search::allocation::choose_sizes;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -89,7 +90,7 @@ pub(super) fn assign(
             let is_bound = input.rules.allowed(*kind).is_some() || input.rules.weight(*kind) > 1;
             *urgency = if is_bound { 0 } else { !(second - score).abs().to_bits() };
         }
-        order.sort_unstable();
+        order.sort_ascending();
     }
 
     let (mut unplaced, mut owed) = (input.agents, limits.iter().map(|limit| limit.0).sum::<u64>());

@@ -8,6 +8,7 @@ use super::{Agents, Request};
 use crate::base::error::{Error, Why};
 use crate::base::lists::Lists;
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use crate::model::moves::Homes;
 use crate::presolve::contraction::Contraction;
 use crate::presolve::ruled_kinds::{self, RuledKinds};
@@ -91,7 +92,7 @@ impl<'a> Prepared<'a> {
             let items = units.unit_of_item.iter().enumerate();
             let mut pairs: Vec<_> =
                 items.map(|(j, &unit)| (unit as usize, kinds[units.row(j)])).collect();
-            pairs.sort_unstable();
+            pairs.sort_ascending();
             Lists::grouped(units.len(), pairs.into_iter())
         } else {
             Lists::grouped(units.len(), kinds.iter().copied().enumerate())

@@ -8,7 +8,9 @@ use super::relaxation::{Relaxation, Schedule};
 use super::tree::Tree;
 use crate::base::error::Error;
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 /// A dive places this share of the free jobs at a time. Less is slower and better.
 const DIVE_SHARE: usize = 6;
@@ -62,7 +64,7 @@ impl Heuristics {
             (trust * average + focus * biases[incumbent[job]] + self.rng.f64(), job)
         };
         let mut jobs: Vec<(f64, usize)> = domain.free.iter().map(agreement).collect();
-        jobs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        jobs.sort_by_word(|pair| pair.0);
         for &(_, job) in jobs.iter().skip(self.free_jobs) {
             domain.place(assignment, job, incumbent[job]);
         }
@@ -84,7 +86,7 @@ impl Heuristics {
                 let jobs = jobs.iter().map(|&job| job as usize);
                 choices.extend(jobs.map(|job| (share(job) + 0.1 * self.rng.f64(), job, machine)));
             }
-            choices.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+            choices.sort_by_word(|pair| Reverse(pair.0));
             assignment.problem.link.pacer.spend(60 * choices.len()).await;
             let mut next = domain.clone();
             for &(_, job, machine) in choices.iter().take(domain.free.len().div_ceil(DIVE_SHARE)) {

@@ -6,8 +6,10 @@
 use super::depth_first::Walk;
 use super::subproblem::Subproblem;
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::model::oracle::Rating;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 /// No part takes more units of a kind at once, so that a huge count cannot stall the descent.
 const MOST_COPIES: u64 = 1 << 10;
@@ -27,7 +29,7 @@ impl Greedy {
             (0..sub.items.len()).filter(|&item| !sub.tables.is_empty() && walk.fits(item, 1));
         let mut starts: Vec<_> = starts.map(|item| (bound(item), item)).collect();
         starts.retain(|start| start.0 <= ceiling);
-        starts.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        starts.sort_by_word(|pair| Reverse(pair.0));
         walk.steps += 40 * sub.items.len();
         let left = sub.items.iter().map(|item| item.copies).collect();
         Self { starts: starts.into_iter().map(|start| start.1).collect(), left }

@@ -7,6 +7,7 @@ use super::table::{Axis, cells};
 use super::tabulation::{Tabulation, tabulate};
 use crate::base::combinatorics::binomial;
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -67,7 +68,7 @@ impl Guide {
         }
         resources.extend(class.most_size.iter().chain(&class.least_size).cloned());
         let mut order: Vec<u32> = (0..problem.kinds() as u32).collect();
-        order.sort_by_key(|&kind| resources.first().map(|r| !r.uses[kind as usize].abs()));
+        order.sort_on(|&kind| resources.first().map(|r| !r.uses[kind as usize].abs()));
         problem.link.pacer.spend(50 * order.len()).await;
         let mut guide = Self { resources, bounds, order, room };
         while guide.is_too_large() {

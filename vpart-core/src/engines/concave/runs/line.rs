@@ -3,6 +3,7 @@
 use super::Axis;
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use crate::engines::concave::shapes::binding_sizes;
 use crate::model::Share;
 use crate::presolve::Presolved;
@@ -49,7 +50,7 @@ impl Line {
         };
         let mut order: Vec<usize> = (0..input.counts.len()).collect();
         meter.charge(if axis == Axis::Size { 10 } else { 100 } * order.len() as u64);
-        order.sort_by(compare);
+        order.sort_with(compare);
         let mut cuts = vec![0];
         for parallel in order.chunk_by(|a, b| compare(a, b).is_eq()) {
             let agents: u64 = parallel.iter().map(|&kind| input.counts[kind]).sum();

@@ -9,6 +9,7 @@
 
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use crate::base::tolerance::rounding_error;
 use crate::engines::concave::subset::Amounts;
 use alloc::vec::Vec;
@@ -83,7 +84,7 @@ impl Duals {
             self.columns[column].amounts.iter().map(|&(kind, agents)| (kind, -(agents as i64)));
         let mut changes: Vec<_> =
             old.chain(amounts.iter().map(|&(kind, agents)| (kind, agents as i64))).collect();
-        changes.sort_by_key(|change| change.0);
+        changes.sort_by_word(|change| change.0);
         let net = changes
             .chunk_by(|a, b| a.0 == b.0)
             .map(|run| (run[0].0, run.iter().map(|c| c.1).sum::<i64>() as f64));

@@ -9,6 +9,7 @@ use super::node::Node;
 use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
 use crate::base::random::Rng;
+use crate::base::sort::SharedSort;
 use crate::engines::concave::loss::Losses;
 use crate::engines::concave::shapes::Shapes;
 use crate::engines::concave::subset::{Amounts, OnePart, Pool, Selection, Sides, SubsetSearch};
@@ -98,7 +99,7 @@ impl Class {
             chosen.iter().map(|&(place, agents)| (self.open[place as usize] as u32, agents));
         let mut amounts: Amounts =
             self.own.iter().map(|&j| (j as u32, input.counts[j])).chain(chosen).collect();
-        amounts.sort();
+        amounts.sort_ascending();
         amounts
     }
 

@@ -12,6 +12,7 @@ use super::echelon::Echelon;
 use crate::base::error::{Error, Limit};
 use crate::base::integer::gcd;
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -159,7 +160,7 @@ impl<S: Score> Residues<'_, S> {
                 .iter()
                 .flat_map(|&(low, high)| (low..=high).take(period as usize));
             let mut residues: Vec<_> = sizes.map(|size| i128::from(size) % period).collect();
-            residues.sort_unstable();
+            residues.sort_ascending();
             residues.dedup();
             residues
         };

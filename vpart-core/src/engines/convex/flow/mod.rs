@@ -17,6 +17,7 @@ use super::score::Score;
 use super::solver::Solver;
 use super::terms::{self, Curves};
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use crate::search::Estimate;
@@ -158,7 +159,7 @@ impl<T: Score> Tree<T> {
         let above = input.sizes.set(k).at_least(size).map(|above| (above - size, (above, most)));
         let mut sides: Vec<_> =
             below.into_iter().chain(above).filter(|(_, side)| side.0 <= side.1).collect();
-        sides.sort_unstable();
+        sides.sort_ascending();
         let stack = (self.pending.len() + 3) as f64 * size_of_val(&limits[..]) as f64;
         let held = estimate(input).map_or(0.0, |estimate| estimate.bytes);
         if self.pending.len() > 2 {

@@ -6,6 +6,7 @@
 use super::super::score::Score;
 use super::super::solver::Solver;
 use crate::base::error::Error;
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use alloc::vec::Vec;
@@ -52,7 +53,7 @@ impl Agents {
         let unit = i64::try_from(input.unit(0, 0)).ok()?;
         let of_kind = |(kind, &count)| core::iter::repeat_n(kind, count as usize);
         let mut kinds: Vec<usize> = input.counts.iter().enumerate().flat_map(of_kind).collect();
-        kinds.sort_unstable_by_key(|&kind| (Reverse(input.row(kind)[0].unsigned_abs()), kind));
+        kinds.sort_on(|&kind| (Reverse(input.row(kind)[0].unsigned_abs()), kind));
         let values = kinds.iter().map(|&kind| input.row(kind)[0] / unit);
         values.clone().try_fold(0_i64, |sum, value| sum.checked_add(value.checked_abs()?))?;
         Some(Self {

@@ -16,11 +16,37 @@ use crate::problem::cost::Cost;
 use crate::problem::formula::Exact;
 use crate::problem::{Problem, Whole};
 use core::ops::Range;
-use fearless_simd::dispatch;
 
 /// More tabulated agents make longer runs without a branch, and a longer set-up.
 const TABULATED: usize = 5;
 const SUBSETS: usize = 1 << TABULATED;
+
+/// Runs a kernel on vectors. Each instruction set is another copy in the user's build, so where the
+/// CPU chooses, one without AVX2 gets `None` and the scalar loop.
+macro_rules! on_vectors {
+    ($simd:pat => $kernel:expr) => {{
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        let ended = {
+            use fearless_simd::{Level, Simd};
+            match simd_level() {
+                Level::Avx512(simd) => Some(on_vectors!(simd, $simd => $kernel)),
+                level => level.as_avx2().map(|simd| on_vectors!(simd, $simd => $kernel)),
+            }
+        };
+        #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
+        let ended = Some(fearless_simd::dispatch!(simd_level(), $simd => $kernel));
+        ended
+    }};
+    ($token:ident, $simd:pat => $kernel:expr) => {
+        $token.vectorize(
+            #[inline(always)]
+            || {
+                let $simd = $token;
+                $kernel
+            },
+        )
+    };
+}
 
 /// The subsets of the tabulated agents in order of size, and where each size starts.
 const BY_SIZE: ([u8; SUBSETS], [u8; TABULATED + 2]) = {
@@ -115,13 +141,13 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
     if const { Pr::HAS_FORMULA && !Pr::SHAPE.has_conditions() } {
         let (peak, mut lowest) = (lanes::peak(model, &reach), None);
         if peak <= f64::LIMIT {
-            let (level, found) = (simd_level(), &mut lowest);
+            let found = &mut lowest;
             let ended = if peak > i32::LIMIT {
-                dispatch!(level, _ => lanes::solve::<f64, Pr, D, N>(model, rows, splits, meter, found))
+                on_vectors!(_ => lanes::solve::<f64, Pr, D, N>(model, rows, splits, meter, found))
             } else if const { N <= listed::MOST_AGENTS } {
-                dispatch!(level, simd => listed::solve(simd, model, rows, splits, meter, found))
+                on_vectors!(simd => listed::solve(simd, model, rows, splits, meter, found))
             } else {
-                dispatch!(level, _ => lanes::solve::<i32, Pr, D, N>(model, rows, splits, meter, found))
+                on_vectors!(_ => lanes::solve::<i32, Pr, D, N>(model, rows, splits, meter, found))
             };
             let cost = |score: i64| {
                 Cost::narrow(
@@ -129,8 +155,10 @@ pub(crate) fn solve<Pr: Problem<D>, const D: usize, const N: usize>(
                     false,
                 )
             };
-            *best = lowest.map(|(score, members)| (cost(score), members));
-            return Some(ended);
+            if ended.is_some() {
+                *best = lowest.map(|(score, members)| (cost(score), members));
+                return ended;
+            }
         }
     }
     Some(one_by_one(model, rows, splits, meter, best))

@@ -3,6 +3,7 @@
 //! quarter of the open steps in each round.
 
 use super::super::graph::Exhausted;
+use crate::base::sort::SharedSort;
 use crate::base::wide::Wide;
 use alloc::vec::Vec;
 
@@ -63,8 +64,7 @@ pub(super) fn allocate(
             };
             middles.push((middle, high[at] - low[at]));
         }
-        middles
-            .sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(core::cmp::Ordering::Equal));
+        middles.sort_with(|a, b| a.0.partial_cmp(&b.0).unwrap_or(core::cmp::Ordering::Equal));
         let (mut median, mut half) = (0, (total(&high) - total(&low)) / 2);
         while half >= middles[median].1 {
             half -= middles[median].1;

@@ -17,9 +17,9 @@ use super::separation::{Combination, Terms, by_part, has_one_part};
 use super::symmetry::convex_core;
 use super::{Context, MOST_NESTING};
 use crate::base::wide::Wide;
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use classes::Supply;
+use hashbrown::HashMap;
 
 /// `None` stands for no bound.
 type Bound = Result<Option<Wide>, Exhausted>;
@@ -28,7 +28,7 @@ struct Relaxation<'a, 'g, 'm> {
     graph: &'g mut Graph<'m>,
     context: &'a Context<'a>,
     windows: &'a PerPart<Windows>,
-    supplies: BTreeMap<Id, Option<Supply>>,
+    supplies: HashMap<Id, Option<Supply>>,
 }
 
 /// A cost that no admissible partition beats.
@@ -39,7 +39,7 @@ pub(super) fn best_cost(
     windows: &PerPart<Windows>,
     is_symmetric: bool,
 ) -> Bound {
-    let mut relaxation = Relaxation { graph, context, windows, supplies: BTreeMap::new() };
+    let mut relaxation = Relaxation { graph, context, windows, supplies: HashMap::new() };
     let least = match (&functions.terms, functions.general) {
         (Some(terms), _) => {
             let of_parts = terms.of_parts.map(|&term| Ok(context.loss(relaxation.graph, term)))?;
@@ -147,7 +147,7 @@ impl Relaxation<'_, '_, '_> {
     /// Otherwise Jensen's inequality holds at the mean, which lies between two whole sums.
     fn at_even_split(&mut self, loss: Id) -> Bound {
         let Some(core) = convex_core(self.graph, loss) else { return Ok(None) };
-        let (columns, mut cells) = (&self.context.columns, BTreeMap::new());
+        let (columns, mut cells) = (&self.context.columns, HashMap::new());
         let p = columns.parts as i64;
         for id in self.graph.below(core) {
             let Some(variable) = self.graph.as_variable(id).filter(|variable| variable.part == 0)

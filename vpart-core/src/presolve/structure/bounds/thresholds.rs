@@ -8,6 +8,7 @@ use super::allocation::{Ladder, allocate};
 use super::classes::Class;
 use super::sums::slope;
 use super::{Bound, Relaxation, larger};
+use crate::base::sort::SharedSort;
 use crate::base::wide::Wide;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -32,7 +33,7 @@ impl Relaxation<'_, '_, '_> {
             .fold(None, larger);
         let mut forms: Vec<Id> =
             classes.iter().flat_map(|class| self.graph.forms(class.loss)).collect();
-        forms.sort_unstable();
+        forms.sort_ascending();
         forms.dedup();
         if !self.is_affordable(classes.len(), forms.len()) {
             return Ok(bound);

@@ -2,6 +2,7 @@
 
 use super::arithmetic::product;
 use super::{Graph, Id, Node, Op, Sort, Variable};
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -58,7 +59,7 @@ impl Graph<'_> {
             }
         }
         self.work += all.len() / 4;
-        all.sort_unstable_by_key(|summand| summand.0);
+        all.sort_on(|summand| summand.0);
         let mut merged = Summands::new();
         for equal in all.chunk_by(|a, b| a.0 == b.0) {
             let factor =
@@ -82,7 +83,7 @@ impl Graph<'_> {
             .enumerate()
             .filter_map(|(at, &(id, factor))| Some((column(self.as_variable(id)?), factor, at)))
             .collect();
-        entries.sort_unstable();
+        entries.sort_ascending();
         let mut constant = 0_i128;
         for entries in entries.chunk_by(|a, b| a.0 == b.0).filter(|entries| entries.len() == p) {
             let (column, common, _) = entries[1];

@@ -1,6 +1,7 @@
 //! Traversal and substitution. Both are iterative, since a loop makes a deep graph.
 
 use super::{Exhausted, Graph, Id, Op, Variable};
+use crate::base::sort::SharedSort;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
@@ -99,7 +100,7 @@ impl<'m> Graph<'m> {
                 operands.filter_map(|&id| self.of(id).form.one()).chain(own.map(|own| own.0)),
             );
         }
-        forms.sort_unstable();
+        forms.sort_ascending();
         forms.dedup();
         forms
     }

@@ -2,6 +2,7 @@
 
 use super::properties::EXACT_INTEGERS;
 use super::{Function, Graph, Id, Op, Range, Sort};
+use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -84,7 +85,7 @@ impl Graph<'_> {
             let is_flat = node.op == Op::Add && !self.may_cancel(&node.operands);
             flat.extend(if is_flat { &node.operands[..] } else { core::slice::from_ref(&id) });
         }
-        flat.sort_unstable();
+        flat.sort_ascending();
         self.intern(Op::Add, &flat)
     }
 
@@ -223,7 +224,7 @@ impl Graph<'_> {
                 core::slice::from_ref(&id)
             });
         }
-        flat.sort_unstable();
+        flat.sort_ascending();
         flat.dedup();
         let oriented = |id: Id| if is_max { self.range(id) } else { self.range(id).negated() };
         let sure = flat.iter().copied().filter(|&id| !oriented(id).may_be_nan());

@@ -8,6 +8,7 @@ use super::super::per_part::PerPart;
 use super::super::separation::{ByForm, Combination, Terms, by_form};
 use super::super::univariate::{bends, on_range};
 use super::super::{Context, LinearForm};
+use crate::base::sort::SharedSort;
 use crate::problem::Shape;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -60,7 +61,7 @@ pub(super) fn choose(
     graph.tick(forms.len())?;
     let reads_size = !size_is_attribute && forms.iter().any(|&id| graph.is_size(id));
     forms.retain(|&id| size_is_attribute || !graph.is_size(id));
-    forms.sort_unstable();
+    forms.sort_ascending();
     forms.dedup();
 
     // The unit rows of `types` are worth more than dropping a type.
@@ -168,7 +169,7 @@ impl Attributes {
         let read = (0..is_read.len()).filter(|&i| is_read[i]);
         let mut nodes: Vec<Id> =
             read.map(|i| context.columns.variable(graph, 0, Some(i))).collect();
-        nodes.sort_unstable();
+        nodes.sort_ascending();
         Self::of_forms(graph, context, &nodes, false)
     }
 }

@@ -4,6 +4,7 @@
 use super::placement::Placement;
 use crate::base::error::{Error, Why};
 use crate::base::meter::Meter;
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::ruled_kinds::RuledKinds;
 use alloc::vec::Vec;
@@ -32,12 +33,9 @@ impl<'a> Colouring<'a> {
         let mut order: Vec<usize> =
             (0..input.counts.len()).filter(is_open).flat_map(copies).collect();
         // The most constrained go first, so that a dead end shows before the others multiply it.
-        order.sort_by_cached_key(|&kind| {
-            let cliques = rules.cliques_of(kind).iter();
-            let degree: usize = cliques.map(|&c| rules.cliques().get(c as usize).len() - 1).sum();
-            let choices = rules.allowed(kind).map_or(input.parts(), <[u32]>::len);
-            (choices, Reverse((degree, rules.weight(kind))))
-        });
+        order.sort_by_word(|&kind| Reverse(rules.weight(kind)));
+        order.sort_by_word(|&kind| Reverse(rules.foes(kind)));
+        order.sort_by_word(|&kind| rules.allowed(kind).map_or(input.parts(), <[u32]>::len));
         let placement = Placement::of_pins(input);
         Self {
             ruled,

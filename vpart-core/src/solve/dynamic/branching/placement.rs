@@ -1,5 +1,6 @@
 //! A partial assignment that keeps every rule, as a stack of shares.
 
+use crate::base::sort::SharedSort;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use crate::presolve::projection::Occupancy;
@@ -113,7 +114,7 @@ impl<'a> Placement<'a> {
         }
         let is_option = |&k: &usize| (is_used(k) || !has_unused_twin[k]) && self.admits(kind, k, 1);
         let mut parts: Vec<usize> = (0..rules.len()).filter(is_option).collect();
-        parts.sort_by_key(|&k| (self.extra_moves(kind, k), self.sizes[k]));
+        parts.sort_on(|&k| (self.extra_moves(kind, k), self.sizes[k]));
         parts
     }
 }
