@@ -9,7 +9,6 @@ use super::{Goal, Plan};
 use crate::base::error::{Error, Limit, Why};
 use crate::base::meter::Limits;
 use crate::base::method::Method;
-use crate::base::sort::SharedSort;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::search::construct::construct;
@@ -22,12 +21,14 @@ use alloc::vec::Vec;
 /// Faster growth switches engines less often, and lets an unlucky one hold up the others longer.
 const GROWTH: u64 = 2;
 const SHORTEST_SLICE: u64 = 1 << 18;
-/// An exact search that opens gets so much before any heuristic, which is enough on most real data.
+/// The first turn of a search that opens, which is enough on most real data.
 const FIRST_TRY: f64 = 1.5e6;
-/// The searches that open go shortest first, and none holds up the others for longer than this.
+/// No opening holds up the other engines for longer than this.
 const LONGEST_OPENING: f64 = 5e7;
-/// Searches may use this share of a table's estimate.
-const SEARCH_SHARE: f64 = 0.125;
+/// Searches may use this share of a table's estimate for each unit of their promise, if they open
+/// and otherwise. More find more short cuts, and delay the table where there is none.
+const OPENERS_SHARE: f64 = 0.25;
+const SEARCH_SHARE: f64 = 1.0 / 16.0;
 /// In case a limit ends the table, `best_effort` first spends up to this share on a partition.
 const FALLBACK_SHARE: f64 = 1.0 / 32.0;
 /// Estimating another engine would take longer than this many steps.
@@ -71,6 +72,7 @@ struct Candidate<'a> {
     /// `None` for the branching on rules.
     profile: Option<&'static Profile>,
     engine: Box<dyn Engine + 'a>,
+    spent: f64,
 }
 
 impl Candidate<'_> {
@@ -88,6 +90,16 @@ impl Candidate<'_> {
 
     fn steps(&self) -> f64 {
         self.forecast().estimate.steps
+    }
+
+    /// The share of a table's estimate that it may use before the table runs. A heuristic can spare
+    /// the table only by meeting a bound.
+    fn share(&self, has_bound: bool) -> f64 {
+        match self.forecast() {
+            _ if !self.is_exact() && !has_bound => 0.0,
+            Forecast { opens: true, promise, .. } if self.is_exact() => OPENERS_SHARE * promise,
+            Forecast { promise, .. } => SEARCH_SHARE * promise,
+        }
     }
 }
 
@@ -109,7 +121,7 @@ impl<'a> Field<'a> {
 
     fn enter(&mut self, portfolio: &Portfolio<'a>, tables: bool) {
         if let Some(branching) = portfolio.branching.filter(|_| !tables) {
-            self.candidates.push(Candidate { profile: None, engine: branching() });
+            self.candidates.push(Candidate { profile: None, engine: branching(), spent: 0.0 });
         }
         for profile in PROFILES.iter().filter(|profile| profile.is_table == tables) {
             if self.has_negligible_table() {
@@ -118,7 +130,9 @@ impl<'a> Field<'a> {
             let Ok(engine) = (portfolio.prepare)(profile) else { continue };
             let bytes = engine.forecast().estimate.bytes;
             match self.limits.admit(bytes) {
-                Ok(()) => self.candidates.push(Candidate { profile: Some(profile), engine }),
+                Ok(()) => {
+                    self.candidates.push(Candidate { profile: Some(profile), engine, spent: 0.0 })
+                }
                 Err(_) => self.least_refused = self.least_refused.min(bytes),
             }
         }
@@ -137,13 +151,29 @@ impl<'a> Field<'a> {
         self.table().is_some_and(|table| self.candidates[table].steps() < NEGLIGIBLE_STEPS)
     }
 
-    fn openers(&self) -> impl Iterator<Item = &Candidate<'a>> {
-        let is_worthwhile = !self.has_negligible_table();
-        self.candidates.iter().filter(move |candidate| is_worthwhile && candidate.forecast().opens)
-    }
-
     fn refusal(&self) -> Error {
         self.limits.refusal(self.least_refused).into()
+    }
+
+    /// Gives growing turns to the searches that open, up to their estimates, and says whether one
+    /// had a proof.
+    fn open(&mut self, run: &mut Run<'_>) -> Result<bool, Error> {
+        let allowance = |candidate: &Candidate<'_>| match candidate.forecast() {
+            Forecast { opens: false, .. } => 0.0,
+            Forecast { promise: 0.5.., estimate, .. } => {
+                let least = if candidate.is_exact() { FIRST_TRY } else { SHORTEST_SLICE as f64 };
+                estimate.steps.clamp(least, LONGEST_OPENING)
+            }
+            _ => SHORTEST_SLICE as f64,
+        };
+        let mut turn = FIRST_TRY;
+        while !self.has_negligible_table() && turn < LONGEST_OPENING {
+            if self.round(run, |candidate| (allowance(candidate) - candidate.spent).min(turn))? {
+                return Ok(true);
+            }
+            turn *= GROWTH as f64;
+        }
+        Ok(false)
     }
 
     /// Gives a turn to each engine that `slice` has steps for, and says whether one had a proof.
@@ -160,8 +190,9 @@ impl<'a> Field<'a> {
                 continue;
             }
             run.meter.expect_to_hold(candidate.forecast().estimate.bytes);
-            let bound = run.bound();
+            let (bound, began) = (run.bound(), run.meter.spent());
             let ended = run.within(steps, |run| candidate.engine.resume(run));
+            candidate.spent += (run.meter.spent() - began) as f64;
             if candidate.is_exact() && (run.bound() != bound || ended == Ok(true)) {
                 self.prover = candidate.method();
             }
@@ -280,26 +311,8 @@ impl<'a> Portfolio<'a> {
         }
         field.enter(self, false);
         // Estimating the tables takes longer than meeting a bound often does.
-        let first_try = |candidate: &Candidate<'_>| match candidate.forecast() {
-            Forecast { opens: true, promise: 1.0.., estimate, .. } if candidate.is_exact() => {
-                estimate.steps.min(FIRST_TRY)
-            }
-            _ => 0.0,
-        };
-        if field.openers().next().is_some() && field.round(run, first_try)? {
+        if field.open(run)? {
             return Ok(());
-        }
-        let mut openers: Vec<_> = field.openers().map(|c| (c.method(), c.steps())).collect();
-        openers.sort_by_word(|pair| pair.1);
-        for (method, estimate) in openers {
-            let slice = |candidate: &Candidate<'_>| match candidate.forecast().promise {
-                _ if candidate.method() != method => 0.0,
-                1.0.. => estimate.clamp(SHORTEST_SLICE as f64, LONGEST_OPENING),
-                _ => SHORTEST_SLICE as f64,
-            };
-            if field.round(run, slice)? {
-                return Ok(());
-            }
         }
         field.enter(self, true);
         self.take_turns(field, run)
@@ -314,9 +327,18 @@ impl<'a> Portfolio<'a> {
             };
             let (exact, heuristic) = (promise(true), promise(false));
             let hope = exact + if run.bound().is_some() { heuristic } else { 0.0 };
+            let has_bound = run.bound().is_some();
             let table = field.table().map(|table| &field.candidates[table]);
-            let is_due = |table: &&Candidate<'_>| {
-                hope == 0.0 || 2.0 * steps as f64 * hope > SEARCH_SHARE * table.steps()
+            let table_steps = table.map_or(f64::INFINITY, Candidate::steps);
+            let left =
+                |search: &Candidate<'_>| search.share(has_bound) * table_steps - search.spent;
+            let slice = |candidate: &Candidate<'_>| {
+                let scale = steps as f64 / if exact == 0.0 { heuristic } else { 1.0 };
+                let turn = scale * candidate.forecast().promise;
+                if table_steps.is_finite() { turn.min(left(candidate)) } else { turn }
+            };
+            let is_due = |_: &&Candidate<'_>| {
+                field.candidates.iter().all(|candidate| left(candidate) < NEGLIGIBLE_STEPS)
             };
             if let Some(table) = table.filter(is_due) {
                 let (method, likely) = (table.method(), table.steps().min(field.limits.patience()));
@@ -338,8 +360,7 @@ impl<'a> Portfolio<'a> {
                     return Err(field.refusal());
                 }
             }
-            let scale = steps as f64 / if exact == 0.0 { heuristic } else { 1.0 };
-            if field.round(run, |candidate| scale * candidate.forecast().promise)? {
+            if field.round(run, slice)? {
                 return Ok(());
             }
             steps = steps.saturating_mul(GROWTH);

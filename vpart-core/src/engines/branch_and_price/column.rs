@@ -75,6 +75,11 @@ impl ColumnList {
         self.held.extend(held);
     }
 
+    pub fn clear(&mut self) {
+        self.heads.clear();
+        self.held.clear();
+    }
+
     pub fn pop(&mut self) {
         self.heads.pop().inspect(|head| self.held.truncate(head.start));
     }

@@ -4,12 +4,15 @@
 //! On the search's side of the [`Link`] every cost is a *loss*: negated if it is maximized.
 
 use crate::base::error::{Error, Limit, Why};
+use crate::base::meter::{Limits, Meter};
 use crate::base::method::Method;
 use crate::base::wide::Wide;
 use crate::model::Share;
+use crate::model::oracle::Oracle;
 use crate::search::Run;
 use crate::search::engine::{Engine, Forecast, Task};
 use crate::search::linear_program::Pacer;
+use crate::search::rounds::round;
 use alloc::boxed::Box;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
@@ -28,6 +31,7 @@ pub(super) struct Link {
     pub memory: Cell<u64>,
     /// The steps that the caller will wait for.
     pub patience: Cell<f64>,
+    threads: Cell<usize>,
     offer: Cell<Option<Vec<Share>>>,
     is_admitted: Cell<bool>,
 }
@@ -38,6 +42,24 @@ impl Link {
         self.offer.set(Some(shares));
         self.pacer.pause().await;
         self.is_admitted.get()
+    }
+
+    /// Does `work`, which returns its steps, on every piece. Each takes about `steps`, which is too
+    /// short to need a look at the limits.
+    pub async fn in_parallel<T: Send>(
+        &self,
+        oracle: &dyn Oracle,
+        pieces: &mut [T],
+        steps: u64,
+        work: &(impl Fn(&dyn Oracle, &mut T) -> Result<u64, Error> + Sync),
+    ) -> Result<(), Error> {
+        let mut meter = Meter::new(Limits { threads: self.threads.get(), ..Limits::default() });
+        round(oracle, pieces, steps, &mut meter, &|oracle, piece, _| match work(oracle, piece) {
+            Ok(steps) => (steps, Ok(())),
+            Err(error) => (0, Err(error)),
+        })?;
+        self.pacer.spend(40 * pieces.len() + meter.spent() as usize).await;
+        Ok(())
     }
 
     /// Records that no admissible partition has a loss below `bound`.
@@ -132,6 +154,7 @@ impl Engine for Coroutine<'_> {
 
     fn resume(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
         self.link.memory.set(run.meter.limits().memory);
+        self.link.threads.set(run.meter.limits().threads);
         self.link.patience.set(run.meter.limits().patience());
         self.publish(run)?;
         while !run.is_proven() {

@@ -4,17 +4,12 @@
 //! partition. Where the others are few, they are listed, and the search needs no more pricing. Where
 //! they are too many, the best are listed, and a partition with any other loses at least the *horizon*.
 
-use super::duals::{Certificate, Duals};
-use super::formulation::Objective;
+use super::duals::Certificate;
 use super::pricing::{Query, Wanted};
 use super::residual::Path;
 use super::solver::Solver;
 use crate::base::error::Error;
-use crate::base::tolerance::rounding_error;
 use alloc::vec::Vec;
-
-/// A capacity counts towards the volume duals if its total needs within this of the most parts.
-const NEARLY_TIGHTEST: f64 = 0.05;
 
 pub(super) struct Enumeration {
     /// Ascending.
@@ -78,33 +73,5 @@ impl Solver<'_> {
         problem.link.admit(pool.bytes(), 0.5)?;
         columns.sort_unstable();
         Ok(Some(Enumeration { columns, horizon, certificate }))
-    }
-
-    /// For packing into identical parts: each agent pays for its share of the tightest capacities.
-    /// These duals are optimal where the parts can be filled to the brim.
-    pub fn volume_duals(&self) -> Option<Certificate> {
-        let (problem, residual) = (&self.problem, self.residual(&Path::default()));
-        let [class] = &problem.classes[..] else { return None };
-        let is_threshold = matches!(problem.objective, Objective::Below(_));
-        let charge = problem.least_charge.or(is_threshold.then_some(1.0))?;
-        let (linear, mut duals) = (class.linear.as_ref()?, Duals::zero(&residual));
-        let share = |amount: i64, limit: i64| amount as f64 / limit.max(1) as f64;
-        let parts = class.capacities().map(|capacity| {
-            let uses = capacity.uses.iter().zip(&residual.counts);
-            (capacity, uses.map(|(&amount, &n)| share(amount, capacity.limit) * n as f64).sum())
-        });
-        let mut tightest: Vec<(_, f64)> = parts.collect();
-        let most = tightest.iter().map(|pair| pair.1).reduce(f64::max)?;
-        tightest.retain(|pair| pair.1 >= most - NEARLY_TIGHTEST);
-        for (kind, dual) in duals.kinds.iter_mut().enumerate() {
-            let shares: f64 = tightest.iter().map(|(c, _)| share(c.uses[kind], c.limit)).sum();
-            *dual = linear.costs[kind] as f64 + charge * shares / tightest.len() as f64;
-        }
-        // The shares of a column add up to one at most, but for their rounding.
-        let rounding = rounding_error(2 * tightest.len() + 8, charge);
-        duals.classes[0] = (linear.charge as f64 - charge - rounding).next_down();
-        let least = duals.classes.clone();
-        let bound = duals.bound(problem, &residual, &least, problem.cutoff());
-        Some(Certificate { duals, least, bound })
     }
 }

@@ -10,7 +10,7 @@ use crate::base::error::Error;
 use crate::base::integer::gcd;
 use crate::base::tolerance::{OPTIMALITY_GAP, rounding_error};
 use crate::base::wide::Wide;
-use crate::model::oracle::Rating;
+use crate::model::oracle::{Oracle, Rating};
 use crate::presolve::Presolved;
 use crate::search::engine::Task;
 use alloc::vec;
@@ -26,6 +26,39 @@ pub(super) enum Objective {
     Sum,
     /// Every part's loss is below this, if there is a threshold yet.
     Below(Option<Wide>),
+}
+
+/// What it takes to rate a column, on any thread.
+#[derive(Clone, Copy)]
+pub(super) struct Rater {
+    objective: Objective,
+    maximize: bool,
+}
+
+impl Rater {
+    /// The loss and the spend of a part whose size is allowed, or `None` if it is not admissible.
+    #[inline(always)]
+    pub fn rate(
+        &self,
+        oracle: &dyn Oracle,
+        part: usize,
+        sums: &[i64],
+        size: u64,
+    ) -> Result<Option<Rating>, Error> {
+        let Some(Rating { mut loss, spend }) = oracle.rate(part, sums, size as i64)? else {
+            return Ok(None);
+        };
+        if let Objective::Below(threshold) = self.objective {
+            let exact = || flip(oracle.part_cost(part, sums, size as i64)?, self.maximize);
+            // Rounding keeps the order, so only a tie needs the exact cost.
+            match threshold {
+                Some(most) if loss > most.to_f64() => return Ok(None),
+                Some(most) if loss == most.to_f64() && exact()? >= most => return Ok(None),
+                _ => loss = size.min(1) as f64,
+            }
+        }
+        Ok(Some(Rating { loss: loss.min(LARGEST_AMOUNT), spend: spend.min(LARGEST_AMOUNT) }))
+    }
 }
 
 pub(super) struct Formulation<'a> {
@@ -101,24 +134,14 @@ impl<'a> Formulation<'a> {
         }
     }
 
-    /// The loss and the spend of a part whose size is allowed, or `None` if it is not admissible.
+    #[inline]
+    pub fn rater(&self) -> Rater {
+        Rater { objective: self.objective, maximize: self.input.shape.maximize }
+    }
+
     #[inline(always)]
     pub fn rate(&self, part: usize, sums: &[i64], size: u64) -> Result<Option<Rating>, Error> {
-        let oracle = self.task.oracle;
-        let Some(Rating { mut loss, spend }) = oracle.rate(part, sums, size as i64)? else {
-            return Ok(None);
-        };
-        if let Objective::Below(threshold) = self.objective {
-            let exact =
-                || flip(oracle.part_cost(part, sums, size as i64)?, self.input.shape.maximize);
-            // Rounding keeps the order, so only a tie needs the exact cost.
-            match threshold {
-                Some(most) if loss > most.to_f64() => return Ok(None),
-                Some(most) if loss == most.to_f64() && exact()? >= most => return Ok(None),
-                _ => loss = size.min(1) as f64,
-            }
-        }
-        Ok(Some(Rating { loss: loss.min(LARGEST_AMOUNT), spend: spend.min(LARGEST_AMOUNT) }))
+        self.rater().rate(self.task.oracle, part, sums, size)
     }
 
     /// Adds `parts` of one rating to `paid`, low by enough to cover rounding in any order.

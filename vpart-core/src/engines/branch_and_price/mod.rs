@@ -16,6 +16,7 @@ mod coroutine;
 mod duals;
 pub(crate) mod entry;
 mod enumeration;
+mod first_duals;
 mod formulation;
 mod generation;
 mod identical_parts;

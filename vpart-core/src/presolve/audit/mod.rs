@@ -31,7 +31,8 @@ pub(crate) fn heap<Pr: Problem<D>, const D: usize>(
         let (rows, allows) = (input.rows::<D>(), |k, size| input.sizes.allows(k, size));
         symmetry::check(model, rows, |kind| input.counts[kind], &input.sizes.rules, allows)?;
     }
-    if const { !bend::is_claimed(&Pr::SHAPE) } {
+    // The analysis may have proven what was declared.
+    if const { !bend::is_claimed(&Pr::SHAPE) } || input.shape.curvature_is_derived {
         Ok(())
     } else if const { Pr::SHAPE.is_complete() } {
         terms::check(model, input)

@@ -6,6 +6,7 @@
 use super::super::column::ColumnList;
 use super::depth_first::{Event, Walk};
 use super::greedy::Greedy;
+use super::scan::Scan;
 use super::subproblem::Subproblem;
 use super::{Pricer, Query};
 use crate::base::error::Error;
@@ -50,6 +51,40 @@ impl Harvest<'_> {
         };
         (value - tie).next_down().max(f64::MIN)
     }
+
+    /// Once every column has been seen, a value that none is below.
+    fn floor(&self) -> f64 {
+        (self.least - self.target.tie).next_down().min(self.target.ceiling)
+    }
+
+    /// Whether this round of pricing may be the last, which must end with a bound.
+    fn may_be_last(&self) -> bool {
+        let Target { ceiling, tie, .. } = self.target;
+        tie.is_finite() && self.least >= ceiling - CLEAR_SAVING * tie
+    }
+
+    /// Takes the best column of each cursor in each round.
+    async fn scan(&mut self, query: Query<'_>, mut scan: Scan<'_>) -> Result<f64, Error> {
+        let pacer = &query.problem.link.pacer;
+        let deadline = pacer.spent() + LINGER_STEPS + self.target.steps;
+        while !scan.is_finished() {
+            if self.least < f64::INFINITY && pacer.spent() > deadline && !self.may_be_last() {
+                return Ok(f64::NEG_INFINITY);
+            }
+            let ceiling = self.ceiling(usize::MAX);
+            for columns in scan.advance(ceiling).await? {
+                let valued =
+                    columns.iter().filter_map(|column| Some((query.value(column)?, column)));
+                if let Some((value, column)) = valued.min_by(|a, b| a.0.total_cmp(&b.0))
+                    && value <= self.ceiling(usize::MAX)
+                {
+                    self.found.push(column);
+                    self.least = self.least.min(value);
+                }
+            }
+        }
+        Ok(self.floor())
+    }
 }
 
 impl Pricer {
@@ -87,12 +122,15 @@ impl Pricer {
         let mut greedy = Greedy::new(&sub, &mut walk, wanted);
         while !greedy.is_finished() {
             if let Some(rating) = greedy.descend(&sub, &mut walk, wanted)?
-                && let Some(value) = query.value(&mut walk, rating).filter(|&v| v <= wanted)
+                && let Some(value) = query.value(walk.column(rating)).filter(|&v| v <= wanted)
             {
                 harvest.found.push(walk.column(rating));
                 harvest.least = harvest.least.min(value);
             }
             pacer.spend(core::mem::take(&mut walk.steps)).await;
+        }
+        if let Some(scan) = Scan::new(&sub) {
+            return harvest.scan(query, scan).await.map(Some);
         }
         walk.clear();
         let (searched, mut may_refine) = (pacer.spent(), true);
@@ -103,7 +141,8 @@ impl Pricer {
             pacer.spend(core::mem::take(&mut walk.steps)).await;
             match event {
                 Event::Candidate(rating) => {
-                    if let Some(value) = query.value(&mut walk, rating).filter(|&v| v <= ceiling) {
+                    if let Some(value) = query.value(walk.column(rating)).filter(|&v| v <= ceiling)
+                    {
                         if harvest.last.replace((first, value)).is_some_and(|last| last.0 == first)
                         {
                             harvest.found.pop();
@@ -114,15 +153,12 @@ impl Pricer {
                 }
                 Event::Paused => {}
                 Event::Finished => {
-                    return Ok(Some((harvest.least - tie).next_down().min(wanted).max(bound)));
+                    return Ok(Some(harvest.floor().max(bound)));
                 }
             }
             let spent = pacer.spent() - searched;
             if harvest.least < f64::INFINITY {
-                // Without tables only a finished scan gives a bound, and the last round needs one.
-                let needs_bound = bound == f64::NEG_INFINITY
-                    && tie.is_finite()
-                    && harvest.least >= wanted - CLEAR_SAVING * tie;
+                let needs_bound = bound == f64::NEG_INFINITY && harvest.may_be_last();
                 if spent > LINGER_STEPS + steps + table_steps && !needs_bound {
                     break;
                 }

@@ -1,8 +1,9 @@
 //! Column enumeration: all columns of a class up to some value, or as many of the best as there is
 //! room for. Every column that is left out has a value of at least the *horizon*.
 
-use super::super::column::ColumnList;
+use super::super::column::{Column, ColumnList};
 use super::depth_first::{Event, Walk};
+use super::scan::Scan;
 use super::subproblem::Subproblem;
 use super::{Pricer, Query};
 use crate::base::error::Error;
@@ -26,6 +27,22 @@ pub(in super::super) struct Listing {
 }
 
 impl Listing {
+    /// Keeps a column that is below the horizon, and returns the steps of making room for it.
+    fn take(&mut self, query: Query<'_>, column: Column<'_>, bytes: f64) -> usize {
+        let Some(value) = query.value(column).filter(|&value| value < self.horizon) else {
+            return 0;
+        };
+        self.columns.push(column);
+        self.values.push(value);
+        self.least = self.least.min(value);
+        if self.columns.bytes() <= 2.0 * bytes {
+            return 0;
+        }
+        let steps = 40 * self.values.len();
+        self.halve();
+        steps
+    }
+
     /// Keeps the better half, and lowers the horizon to the rest.
     fn halve(&mut self) {
         let mut sorted = self.values.clone();
@@ -51,30 +68,32 @@ impl Pricer {
         let Query { problem, residual, duals, class, .. } = query;
         let (pacer, guide) = (&problem.link.pacer, &self.guides[class]);
         let sub = Subproblem::new(problem, residual, duals, class, guide, &mut self.tables).await;
-        let (mut walk, horizon) = (Walk::new(&sub), wanted.ceiling);
+        let (mut walk, mut scan, horizon) = (Walk::new(&sub), Scan::new(&sub), wanted.ceiling);
         let (columns, values) = (ColumnList::default(), Vec::new());
         let mut listing = Listing { columns, values, least: horizon, horizon };
         while listing.horizon >= wanted.least_horizon && pacer.spent() <= wanted.deadline {
-            match walk.advance(listing.horizon.clamp(f64::MIN, f64::MAX))? {
-                Event::Candidate(rating) => match query.value(&mut walk, rating) {
-                    Some(value) if value < listing.horizon => {
-                        listing.columns.push(walk.column(rating));
-                        listing.values.push(value);
-                        listing.least = listing.least.min(value);
+            let ceiling = listing.horizon.clamp(f64::MIN, f64::MAX);
+            let is_finished = match &mut scan {
+                Some(scan) => {
+                    for column in scan.advance(ceiling).await?.flat_map(ColumnList::iter) {
+                        walk.steps += listing.take(query, column, wanted.bytes);
                     }
-                    _ => {}
-                },
-                Event::Paused => {}
-                Event::Finished => {
-                    pacer.spend(walk.steps).await;
-                    return Ok(Some(listing));
+                    scan.is_finished()
                 }
-            }
-            if listing.columns.bytes() > 2.0 * wanted.bytes {
-                walk.steps += 40 * listing.values.len();
-                listing.halve();
-            }
+                None => match walk.advance(ceiling)? {
+                    Event::Candidate(rating) => {
+                        let steps = listing.take(query, walk.column(rating), wanted.bytes);
+                        walk.steps += steps;
+                        false
+                    }
+                    Event::Paused => false,
+                    Event::Finished => true,
+                },
+            };
             pacer.spend(core::mem::take(&mut walk.steps)).await;
+            if is_finished {
+                return Ok(Some(listing));
+            }
         }
         Ok(None)
     }

@@ -1,7 +1,8 @@
 //! Pricing: the columns of least value in one class, and a bound on all the others.
 //!
-//! There is one exact method, a depth-first search. What differs is its completion bound: knapsack
-//! tables for a linear loss, an exact table for a black box whose sums have a small range, or none.
+//! The exact method is a depth-first search with a completion bound: knapsack tables for a linear
+//! loss, or an exact table for a black box whose sums have a small range. Where nothing prunes it,
+//! a parallel scan takes its place.
 
 mod best;
 mod depth_first;
@@ -10,6 +11,7 @@ mod greedy;
 mod guide;
 mod listed;
 mod listing;
+mod scan;
 mod subproblem;
 mod table;
 mod tabulation;
@@ -21,14 +23,12 @@ pub(super) use listed::price_listed;
 pub(super) use listing::Wanted;
 pub(super) use tabulation::{MOST_STATES, count_states, ranges};
 
-use super::column::Pool;
+use super::column::{Column, Pool};
 use super::duals::Duals;
 use super::formulation::Formulation;
 use super::residual::Residual;
 use crate::base::error::Error;
-use crate::model::oracle::Rating;
 use alloc::vec::Vec;
-use depth_first::Walk;
 use guide::{Bounds, Guide};
 use table::Table;
 
@@ -43,9 +43,9 @@ pub(super) struct Query<'q> {
 }
 
 impl Query<'_> {
-    /// The exact value of the walk's column, unless the node rules it out.
-    fn value(&self, walk: &mut Walk<'_>, rating: Rating) -> Option<f64> {
-        let (Self { problem, residual, .. }, column) = (*self, walk.column(rating));
+    /// The exact value of a column, unless the node rules it out.
+    fn value(&self, column: Column<'_>) -> Option<f64> {
+        let Self { problem, residual, .. } = *self;
         let is_named = !(residual.banned_columns.is_empty() && residual.limits.is_empty());
         let id = is_named.then(|| self.pool.find(column)).flatten();
         residual

@@ -25,6 +25,8 @@ const FIRST_LIST_BYTES: f64 = 2e6;
 const LEAST_LIST_STEPS: u64 = 1 << 22;
 /// A scan of fewer steps lists every column without waiting for duals.
 const SHORT_SCAN: f64 = 3e4;
+/// Up to this many, a scan is risked on duals in closed form.
+const LONGEST_GUESSED_SCAN: f64 = 2e9;
 /// Good duals save a second scan, so heuristic pricing may first spend this share of one in vain,
 /// up to these many steps.
 const PATIENCE: f64 = 1.0 / 8.0;
@@ -178,7 +180,10 @@ impl<'a> Search<'a> {
                 < BRIMFUL * self.solver.scale.units.loss
         };
         let is_early = if scan > 0.0 {
-            scan < SHORT_SCAN
+            let tangent =
+                (is_first && scan < LONGEST_GUESSED_SCAN).then(|| self.solver.tangent_duals());
+            tangent.flatten().map(|guess| self.certificate = Some(guess)).is_some()
+                || scan < SHORT_SCAN
         } else {
             self.certificate.as_ref().is_some_and(is_brimful)
         };

@@ -2,9 +2,7 @@
 //!
 //! It adds one unit at a time, of the last item or a later one, and so meets each column once. It
 //! leaves a branch only if the resources or the tables show that no column in it has a value at or
-//! below the ceiling. Without tables it is a scan of all columns.
-
-mod sweep;
+//! below the ceiling.
 
 use super::super::column::{Column, Held};
 use super::subproblem::Subproblem;
@@ -41,23 +39,11 @@ pub(super) struct Walk<'w> {
     next: usize,
     held: Vec<Held>,
     pub steps: usize,
-    /// Whether this is a scan in which only the size limits a part, and each unit is one agent.
-    is_plain: bool,
-    most_size: u64,
-    scratch: Vec<i64>,
 }
 
 impl<'w> Walk<'w> {
     pub fn new(sub: &'w Subproblem<'w>) -> Self {
-        let (input, class) = (sub.problem.input, &sub.problem.classes[sub.class]);
-        let is_ruled =
-            input.rules.has_weights() || input.rules.has_conflicts() || !sub.pairs.is_empty();
-        let limits_sizes =
-            usize::from(class.least_size.is_some()) + usize::from(class.most_size.is_some());
         Self {
-            is_plain: sub.tables.is_empty() && !is_ruled && sub.limits.len() == limits_sizes,
-            most_size: class.most_size.as_ref().map_or(input.agents, |size| size.limit as u64),
-            scratch: vec![0; input.attributes],
             sub,
             frames: Vec::new(),
             units: vec![0; sub.items.len()],
@@ -224,15 +210,12 @@ impl<'w> Walk<'w> {
         while self.steps < PORTION as usize {
             self.steps += 16 + self.sums.len() / 2;
             let is_root = self.frames.is_empty();
-            if !is_root && self.is_flat() {
-                if let Some(rating) = self.sweep(ceiling)? {
-                    return Ok(Event::Candidate(rating));
-                }
-            } else if let Some((item, toll)) = self.extension(ceiling) {
+            if let Some((item, toll)) = self.extension(ceiling) {
                 if is_root && core::mem::replace(&mut self.next, item) != item {
                     break;
                 }
-                self.extend(item, 1, toll);
+                self.push(item, 1, toll);
+                self.next = item + usize::from(self.units[item] == self.sub.items[item].copies);
                 if let Some(rating) = self.rate(ceiling)? {
                     return Ok(Event::Candidate(rating));
                 }
@@ -245,12 +228,6 @@ impl<'w> Walk<'w> {
             }
         }
         Ok(Event::Paused)
-    }
-
-    #[inline(always)]
-    fn extend(&mut self, item: usize, copies: u64, toll: f64) {
-        self.push(item, copies, toll);
-        self.next = item + usize::from(self.units[item] == self.sub.items[item].copies);
     }
 
     pub fn column(&mut self, rating: Rating) -> Column<'_> {
