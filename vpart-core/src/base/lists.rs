@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<T> {
@@ -21,6 +22,11 @@ impl<T> Lists<T> {
         self.ends.push(self.items.len());
     }
 
+    /// The same lists with other items.
+    pub fn map(&self, item: impl FnMut(&T) -> T) -> Self {
+        Self { ends: self.ends.clone(), items: self.items.iter().map(item).collect() }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -32,8 +38,13 @@ impl<T> Lists<T> {
     /// The list at `index`, which is empty beyond the last.
     #[inline]
     pub fn get(&self, index: usize) -> &[T] {
-        let Some(&end) = self.ends.get(index) else { return &[] };
-        &self.items[index.checked_sub(1).map_or(0, |before| self.ends[before])..end]
+        &self.items[self.range(index)]
+    }
+
+    #[inline]
+    fn range(&self, index: usize) -> Range<usize> {
+        let Some(&end) = self.ends.get(index) else { return 0..0 };
+        index.checked_sub(1).map_or(0, |before| self.ends[before])..end
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {
@@ -44,11 +55,17 @@ impl<T> Lists<T> {
 impl<T: Copy + Default> Lists<T> {
     /// The lists at `indices`, or none if there are none.
     pub fn select(&self, indices: &[usize]) -> Self {
-        let mut selected = Self::default();
-        if !self.is_empty() {
-            indices.iter().for_each(|&index| selected.push(self.get(index).iter().copied()));
+        if self.is_empty() {
+            return Self::default();
         }
-        selected
+        // In two passes the cache misses of each overlap.
+        let ranges: Vec<_> = indices.iter().map(|&index| self.range(index)).collect();
+        let mut items = Vec::with_capacity(ranges.iter().map(Range::len).sum());
+        let end = |range: Range<usize>| {
+            range.for_each(|at| items.push(self.items[at]));
+            items.len()
+        };
+        Self { ends: ranges.into_iter().map(end).collect(), items }
     }
 
     /// `len` lists, from pairs of a list's index and an item, by a stable counting sort.

@@ -46,16 +46,17 @@ fn of_distinct_agents(n: usize, rules: &[PartRule], allows: impl Fn(usize, u64) 
     let mut ways = [0.0; MOST_COUNTED + 1];
     ways[0] = 1.0;
     for (k, rule) in rules.iter().enumerate().rev() {
-        for r in (0..=n).rev() {
+        let (later, most) = (ways, n.min(rule.most as usize));
+        let is_allowed: [bool; MOST_COUNTED + 1] =
+            core::array::from_fn(|size| size <= most && allows(k, size as u64));
+        // A row of Pascal's triangle, for the agents that are free to join.
+        let mut choices = [0.0; MOST_COUNTED + 1];
+        choices[0] = 1.0;
+        for r in 0..=n {
             let led = usize::from(rule.only_twins_follow && r > 0);
-            let (mut total, mut choices) = (0.0, 1.0);
-            for size in led..=r.min(rule.most as usize) {
-                if allows(k, size as u64) {
-                    total += choices * ways[r - size];
-                }
-                choices *= (r - size) as f64 / (size - led + 1) as f64;
-            }
-            ways[r] = total;
+            (1..=most.min(r - led)).rev().for_each(|size| choices[size] += choices[size - 1]);
+            let sizes = (led..=r.min(most)).filter(|&size| is_allowed[size]);
+            ways[r] = sizes.map(|size| choices[size - led] * later[r - size]).sum();
         }
     }
     ways[n]

@@ -25,10 +25,12 @@ const SHORTEST_SLICE: u64 = 1 << 18;
 const FIRST_TRY: f64 = 1.5e6;
 /// No opening holds up the other engines for longer than this.
 const LONGEST_OPENING: f64 = 5e7;
-/// Searches may use this share of a table's estimate for each unit of their promise, if they open
-/// and otherwise. More find more short cuts, and delay the table where there is none.
-const OPENERS_SHARE: f64 = 0.25;
-const SEARCH_SHARE: f64 = 1.0 / 16.0;
+/// The shares of a table's estimate that others may use first, for each unit of their promise: an
+/// exact search that opens or has raised the bound, any other, and a heuristic. More find more short
+/// cuts, and delay the table where there is none.
+const FAVOURITE_SHARE: f64 = 0.5;
+const SEARCH_SHARE: f64 = 1.0 / 20.0;
+const HEURISTIC_SHARE: f64 = 1.0 / 64.0;
 /// In case a limit ends the table, `best_effort` first spends up to this share on a partition.
 const FALLBACK_SHARE: f64 = 1.0 / 32.0;
 /// Estimating another engine would take longer than this many steps.
@@ -73,9 +75,14 @@ struct Candidate<'a> {
     profile: Option<&'static Profile>,
     engine: Box<dyn Engine + 'a>,
     spent: f64,
+    has_raised_bound: bool,
 }
 
-impl Candidate<'_> {
+impl<'a> Candidate<'a> {
+    fn new(profile: Option<&'static Profile>, engine: Box<dyn Engine + 'a>) -> Self {
+        Self { profile, engine, spent: 0.0, has_raised_bound: false }
+    }
+
     fn forecast(&self) -> Forecast {
         self.engine.forecast()
     }
@@ -95,10 +102,12 @@ impl Candidate<'_> {
     /// The share of a table's estimate that it may use before the table runs. A heuristic can spare
     /// the table only by meeting a bound.
     fn share(&self, has_bound: bool) -> f64 {
-        match self.forecast() {
-            _ if !self.is_exact() && !has_bound => 0.0,
-            Forecast { opens: true, promise, .. } if self.is_exact() => OPENERS_SHARE * promise,
-            Forecast { promise, .. } => SEARCH_SHARE * promise,
+        let Forecast { opens, promise, .. } = self.forecast();
+        match (self.is_exact(), opens || self.has_raised_bound) {
+            (true, true) => FAVOURITE_SHARE * promise.min(1.0),
+            (true, false) => SEARCH_SHARE * promise,
+            (false, _) if has_bound => HEURISTIC_SHARE * promise,
+            (false, _) => 0.0,
         }
     }
 }
@@ -121,7 +130,7 @@ impl<'a> Field<'a> {
 
     fn enter(&mut self, portfolio: &Portfolio<'a>, tables: bool) {
         if let Some(branching) = portfolio.branching.filter(|_| !tables) {
-            self.candidates.push(Candidate { profile: None, engine: branching(), spent: 0.0 });
+            self.candidates.push(Candidate::new(None, branching()));
         }
         for profile in PROFILES.iter().filter(|profile| profile.is_table == tables) {
             if self.has_negligible_table() {
@@ -130,9 +139,7 @@ impl<'a> Field<'a> {
             let Ok(engine) = (portfolio.prepare)(profile) else { continue };
             let bytes = engine.forecast().estimate.bytes;
             match self.limits.admit(bytes) {
-                Ok(()) => {
-                    self.candidates.push(Candidate { profile: Some(profile), engine, spent: 0.0 })
-                }
+                Ok(()) => self.candidates.push(Candidate::new(Some(profile), engine)),
                 Err(_) => self.least_refused = self.least_refused.min(bytes),
             }
         }
@@ -194,7 +201,7 @@ impl<'a> Field<'a> {
             let ended = run.within(steps, |run| candidate.engine.resume(run));
             candidate.spent += (run.meter.spent() - began) as f64;
             if candidate.is_exact() && (run.bound() != bound || ended == Ok(true)) {
-                self.prover = candidate.method();
+                (self.prover, candidate.has_raised_bound) = (candidate.method(), true);
             }
             match ended {
                 Ok(true) | Ok(false) | Err(Error::Limit { .. } | Error::Method { .. })

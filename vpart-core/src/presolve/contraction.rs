@@ -37,11 +37,11 @@ impl Contraction {
             named,
             rows,
             unit_of_item: Vec::with_capacity(members.len()),
-            values: Vec::new(),
+            values: Vec::with_capacity(values.len()),
             counts: counts.map(<[u64]>::to_vec),
-            weights: Vec::new(),
+            weights: Vec::with_capacity(members.len()),
             pins: Vec::new(),
-            first_items: Vec::new(),
+            first_items: Vec::with_capacity(members.len()),
         };
         links::join(rules.links.iter().copied(), |agent| units.item(agent), &mut members)?;
         for (item, member) in members.iter().enumerate() {

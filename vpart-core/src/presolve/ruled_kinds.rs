@@ -5,8 +5,10 @@ use super::contraction::Contraction;
 use super::projection::Projection;
 use super::rules::Rules;
 use crate::base::lists::Lists;
-use crate::base::sort::SharedSort;
+use crate::base::sort::sort_keyed;
+use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 pub(crate) struct RuledKinds {
     pub input: Presolved,
@@ -14,6 +16,14 @@ pub(crate) struct RuledKinds {
     pub projection: Projection,
     /// For messages: an agent of each kind.
     pub agents: Vec<usize>,
+}
+
+/// Units that are alike.
+#[derive(Clone, Copy)]
+struct Class {
+    row: u32,
+    example: u32,
+    count: u64,
 }
 
 /// Splits the kinds of `merged`, which has the units' rows, and returns the new kind of each unit.
@@ -24,24 +34,34 @@ pub(crate) fn split(
     rules: &Rules,
     images: &Lists<u32>,
 ) -> (RuledKinds, Vec<u32>) {
-    let present = (0..units.len()).filter(|&unit| units.count(unit) > 0);
-    let by_row = Lists::grouped(merged.counts.len(), present.map(|u| (kinds[u] as usize, u)));
-    let key = |&unit: &usize| {
-        let identity = (!rules.cliques_of(unit).is_empty()).then_some(unit);
-        (identity, rules.homes(unit), rules.allowed(unit), images.get(unit))
-    };
-    let (mut values, mut counts, mut examples, mut run) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (row, equal) in by_row.iter().enumerate() {
-        run.clear();
-        run.extend(equal);
-        run.sort_on(key);
-        for alike in run.chunk_by(|a, b| key(a) == key(b)) {
-            alike.iter().for_each(|&unit| kinds[unit] = counts.len() as u32);
-            counts.push(alike.iter().map(|&unit| units.count(unit)).sum::<u64>());
-            values.extend(merged.row(row));
-            examples.push(alike[0]);
+    // Units are read in their own order, since with a million the order of the rows is all cache misses.
+    let (mut classes, mut known) = (Vec::<Class>::with_capacity(units.len()), HashMap::new());
+    for (unit, kind) in kinds.iter_mut().enumerate().filter(|pair| units.count(pair.0) > 0) {
+        let (new, key) =
+            (classes.len(), (*kind, rules.homes(unit), rules.allowed(unit), images.get(unit)));
+        let is_unique = !rules.cliques_of(unit).is_empty();
+        let class = if is_unique { new } else { *known.entry(key).or_insert(new) };
+        if class == new {
+            classes.push(Class { row: *kind, example: unit as u32, count: 0 });
         }
+        classes[class].count += units.count(unit);
+        *kind = class as u32;
+    }
+    let mut order: Vec<_> =
+        classes.iter().zip(0..).map(|(class, at)| (class.row.into(), at)).collect();
+    sort_keyed(&mut order);
+    let (counts, examples): (Vec<u64>, Vec<usize>) = order
+        .iter()
+        .map(|&(_, class)| classes[class as usize])
+        .map(|c| (c.count, c.example as usize))
+        .unzip();
+    let mut values = Vec::with_capacity(order.len() * merged.attributes);
+    order.iter().for_each(|&(row, _)| values.extend(merged.row(row as usize).iter().copied()));
+    let mut kind_of_class = vec![0; classes.len().max(1)];
+    order.iter().zip(0..).for_each(|(&(_, class), kind)| kind_of_class[class as usize] = kind);
+    drop((classes, order));
+    for (unit, kind) in kinds.iter_mut().enumerate() {
+        *kind = kind_of_class[if units.count(unit) > 0 { *kind as usize } else { 0 }];
     }
     let mut by_kind = Rules {
         weights: examples.iter().filter_map(|&unit| rules.weights.get(unit).copied()).collect(),
@@ -50,11 +70,7 @@ pub(crate) fn split(
         max_moves: rules.max_moves,
         ..Rules::default()
     };
-    let mut cliques = Lists::default();
-    for members in rules.cliques.iter() {
-        cliques.push(members.iter().map(|&unit| kinds[unit as usize]));
-    }
-    by_kind.set_cliques(cliques, counts.len());
+    by_kind.set_cliques(rules.cliques.map(|&unit| kinds[unit as usize]), counts.len());
     let agents = counts.iter().enumerate().map(|(kind, count)| count * by_kind.weight(kind)).sum();
     let ruled = RuledKinds {
         input: Presolved { values, counts, agents, rules: by_kind, ..merged },

@@ -18,7 +18,7 @@ const MOST_CELLS: f64 = 4e6;
 /// more, the totals are nearly always the bound, and the masters degenerate.
 const FEW_AGENTS: [f64; 2] = [6.0, 12.0];
 /// A scan of up to these many steps is quick, and a long shot.
-const SHORT_SCANS: [f64; 2] = [5e8, 1e10];
+const SHORT_SCANS: [f64; 2] = [5e8, 2e10];
 /// With fewer parts, the columns are hardly fewer than the partitions.
 const FEW_PARTS: usize = 4;
 /// With this many parts and a quick scan, no other exact engine has a chance, and this one shows
@@ -112,7 +112,7 @@ fn promise(input: &Presolved, classes: f64) -> f64 {
     let scan = classes * scan_steps(input, input.sizes.rules[0].most);
     let is_tabulated = classes * count_states(&ranges(input, 0)) <= MOST_STATES;
     if shape.has_budget {
-        return 1.0;
+        return if parts >= MANY_PARTS && scan <= SHORT_SCANS[1] { FAVOURITE } else { 1.0 };
     }
     match (parts >= FEW_PARTS, is_tabulated) {
         (false, _) => 0.0,

@@ -3,12 +3,14 @@
 
 use super::gauge::capacities;
 use crate::base::error::Limit;
+use crate::base::lists::Lists;
 use crate::base::meter::Meter;
 use crate::model::Share;
 use crate::presolve::Presolved;
 use crate::search::allocation::sizes_for;
 use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashSet;
 
 pub(super) struct Draft<'a> {
     pub input: &'a Presolved,
@@ -45,7 +47,7 @@ impl<'a> Draft<'a> {
             sizes: vec![0; p],
             spare: input.agents.saturating_sub(ranges.iter().map(|range| range.0).sum()),
             ranges,
-            taken: Taken::new(input.rules.cliques().iter().map(<[u32]>::len).sum()),
+            taken: Taken::new(input.rules.cliques()),
             shares,
         })
     }
@@ -75,6 +77,14 @@ impl<'a> Draft<'a> {
     #[inline]
     pub fn clashes(&self, kind: usize, k: usize) -> bool {
         self.input.rules.cliques_of(kind).iter().any(|&clique| self.taken.has(clique, k))
+    }
+
+    /// Reads the cliques of some kinds ahead, so that their cache misses overlap.
+    pub fn prefetch(&self, kinds: &[u32]) {
+        let cliques = kinds.iter().flat_map(|&kind| self.input.rules.cliques_of(kind as usize));
+        core::hint::black_box(
+            cliques.fold(0, |any, &clique| any | self.taken.first[clique as usize][0]),
+        );
     }
 
     /// The units of `kind` that the sizes and the rules let into part `k`.
@@ -132,31 +142,31 @@ pub(crate) fn most_shares(input: &Presolved) -> u64 {
     input.counts.iter().map(|&count| count.min(input.parts() as u64)).sum()
 }
 
-/// The pairs of a clique and a part that holds one of its members, in a linearly probed hash table.
-struct Taken(Vec<u64>);
+/// The parts that hold a member of each clique.
+struct Taken {
+    /// The first two by clique, plus one. That is all of a pair, and it keeps many pairs in the cache.
+    first: Vec<[u32; 2]>,
+    later: HashSet<(u32, u32)>,
+}
 
 impl Taken {
-    fn new(members: usize) -> Self {
-        Self(vec![0; if members == 0 { 0 } else { (2 * members).next_power_of_two() }])
+    fn new(cliques: &Lists<u32>) -> Self {
+        let later = cliques.iter().map(|members| members.len().saturating_sub(2)).sum();
+        Self { first: vec![[0; 2]; cliques.len()], later: HashSet::with_capacity(later) }
     }
 
-    /// The pair's key, and its slot or the vacant one where it belongs.
-    fn find(&self, clique: u32, part: usize) -> (u64, usize) {
-        let (key, mask) = (u64::from(clique) << 32 | (part as u64 + 1), self.0.len() - 1);
-        let mut slot =
-            (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (mask as u64).leading_zeros()) as usize;
-        while self.0[slot] != 0 && self.0[slot] != key {
-            slot = (slot + 1) & mask;
-        }
-        (key, slot)
-    }
-
+    #[inline]
     fn has(&self, clique: u32, part: usize) -> bool {
-        self.0[self.find(clique, part).1] != 0
+        let first = self.first[clique as usize];
+        first.contains(&(part as u32 + 1))
+            || first[1] != 0 && self.later.contains(&(clique, part as u32))
     }
 
+    #[inline]
     fn add(&mut self, clique: u32, part: usize) {
-        let (key, slot) = self.find(clique, part);
-        self.0[slot] = key;
+        match self.first[clique as usize].iter_mut().find(|slot| **slot == 0) {
+            Some(slot) => *slot = part as u32 + 1,
+            None => drop(self.later.insert((clique, part as u32))),
+        }
     }
 }

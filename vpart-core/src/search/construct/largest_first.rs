@@ -14,6 +14,8 @@ use alloc::vec::Vec;
 const TRIES_IN_ORDER: usize = 48;
 /// Pouring takes about as long as placing this many units for each part one by one.
 const POURING_UNITS: u64 = 16;
+/// The kinds whose conflicts are fetched together. More overlap more misses, and leave the cache sooner.
+const READ_AHEAD: usize = 128;
 const CLOSED: u128 = u128::MAX;
 
 pub(super) struct Scheduler<'a> {
@@ -48,8 +50,11 @@ impl Builder<'_, '_, '_> {
         quotas: &[i64],
     ) -> Result<Shares, Error> {
         let mut scheduler = self.scheduler(draft, quotas);
-        for &kind in order {
-            self.schedule(&mut scheduler, kind as usize)?;
+        for kinds in order.chunks(READ_AHEAD) {
+            if self.task.input.rules.has_conflicts() {
+                scheduler.draft.prefetch(kinds);
+            }
+            kinds.iter().try_for_each(|&kind| self.schedule(&mut scheduler, kind as usize))?;
         }
         Ok(scheduler.draft.shares)
     }

@@ -9,7 +9,7 @@ use super::super::duals::Duals;
 use super::super::formulation::Rater;
 use super::subproblem::{Item, Subproblem};
 use crate::base::error::Error;
-use crate::model::oracle::Oracle;
+use crate::model::oracle::{Oracle, Rating};
 use crate::problem::sizes::Sizes;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -20,11 +20,16 @@ const CURSORS: usize = 16;
 const TURN: u64 = 1 << 15;
 const MOST_FOUND: usize = 64;
 
+/// Sums are padded to whole chunks, since a loop's odd end costs more than a few additions do.
+type Chunk = [i64; 4];
+
 /// What all cursors read.
 struct Tree<'s> {
     items: &'s [Item],
     /// Item after item.
-    rows: Vec<i64>,
+    rows: Vec<Chunk>,
+    attributes: usize,
+    chunks: usize,
     class: usize,
     part: usize,
     sizes: &'s Sizes,
@@ -49,7 +54,7 @@ struct Cursor {
     /// From the empty part down to `top`, the next column to be rated.
     frames: Vec<Frame>,
     /// For each frame.
-    sums: Vec<i64>,
+    sums: Vec<Chunk>,
     /// Zero if it is idle.
     top: usize,
     /// The later siblings of the frames above this depth belong to other cursors.
@@ -75,10 +80,16 @@ impl<'s> Scan<'s> {
         if is_ruled || !sub.tables.is_empty() || sub.limits.len() > limits_on_sizes {
             return None;
         }
-        let rows = sub.items.iter().flat_map(|item| input.row(item.kind as usize));
+        let (attributes, chunks) = (input.attributes, input.attributes.div_ceil(4));
+        let mut rows = vec![Chunk::default(); sub.items.len() * chunks];
+        for (row, item) in rows.chunks_exact_mut(chunks).zip(&sub.items) {
+            row.as_flattened_mut()[..attributes].copy_from_slice(input.row(item.kind as usize));
+        }
         let tree = Tree {
             items: &sub.items,
-            rows: rows.copied().collect(),
+            rows,
+            attributes,
+            chunks,
             class: sub.class,
             part: class.parts[0],
             sizes: input.sizes.set(class.parts[0]),
@@ -87,16 +98,16 @@ impl<'s> Scan<'s> {
             duals: sub.duals,
             rounding: problem.rounding,
         };
-        let (depth, d) = (tree.most_size.min(sub.items.len() as u64) as usize, input.attributes);
+        let depth = tree.most_size.min(sub.items.len() as u64) as usize;
         let mut first = Cursor {
             frames: vec![Frame { value: sub.start, ..Frame::default() }; depth + 1],
-            sums: vec![0; (depth + 1) * d],
+            sums: vec![Chunk::default(); (depth + 1) * chunks],
             top: depth.min(1),
             floor: 1,
             ..Cursor::default()
         };
         if depth > 0 {
-            first.enter(&tree, 0, d);
+            first.frames[1] = first.child(&tree, 0, 0);
         }
         Some(Self { sub, tree, cursors: vec![first] })
     }
@@ -112,16 +123,7 @@ impl<'s> Scan<'s> {
         ceiling: f64,
     ) -> Result<impl Iterator<Item = &ColumnList>, Error> {
         let (problem, tree) = (self.sub.problem, &self.tree);
-        let d = problem.input.attributes;
-        let work = &|oracle: &dyn Oracle, cursor: &mut Cursor| {
-            cursor.found.clear();
-            // A loop of unknown length costs more than a few additions do.
-            match d {
-                ..=2 => cursor.walk(tree, oracle, ceiling, d.min(2)),
-                3..=4 => cursor.walk(tree, oracle, ceiling, d.clamp(3, 4)),
-                _ => cursor.walk(tree, oracle, ceiling, d),
-            }
-        };
+        let work = &|oracle: &dyn Oracle, cursor: &mut Cursor| cursor.walk(tree, oracle, ceiling);
         problem.link.in_parallel(problem.task.oracle, &mut self.cursors, TURN, work).await?;
         self.steal();
         Ok(self.cursors.iter().map(|cursor| &cursor.found))
@@ -129,7 +131,6 @@ impl<'s> Scan<'s> {
 
     /// Gives each idle cursor the later siblings of the highest node that has any.
     fn steal(&mut self) {
-        let d = self.sub.problem.input.attributes;
         while let Some(victim) = (0..self.cursors.len())
             .filter(|&at| (1..=self.cursors[at].top).contains(&self.cursors[at].floor))
             .min_by_key(|&at| self.cursors[at].floor)
@@ -149,77 +150,91 @@ impl<'s> Scan<'s> {
             thief.sums.clone_from(&victim.sums);
             (thief.top, thief.floor) = (victim.floor, victim.floor);
             victim.floor += 1;
-            thief.skip_children(&self.tree, d);
+            let (top, frame) = thief.sibling(&self.tree, thief.top, thief.frames[thief.top]);
+            thief.pause(top, frame);
         }
     }
 }
 
 impl Cursor {
-    /// Makes the top frame one unit of `item`.
+    /// Sets the sums at `depth` to those at `source` and one unit of `item`.
     #[inline(always)]
-    fn enter(&mut self, tree: &Tree<'_>, item: usize, d: usize) {
-        let Frame { size, value, .. } = self.frames[self.top - 1];
-        self.frames[self.top] =
-            Frame { item, units: 1, size: size + 1, value: value - tree.items[item].gain };
-        let (above, own) = self.sums[(self.top - 1) * d..][..2 * d].split_at_mut(d);
-        let row = &tree.rows[item * d..][..d];
-        (0..d).for_each(|i| own[i] = above[i] + row[i]);
-    }
-
-    /// Moves to the next sibling of the top frame, or of the nearest one above that has one.
-    #[inline(always)]
-    fn skip_children(&mut self, tree: &Tree<'_>, d: usize) {
-        while self.top >= self.floor {
-            let (base, frame) = (self.frames[self.top - 1].value, &mut self.frames[self.top]);
-            let (at, item) = (frame.item, &tree.items[frame.item]);
-            if frame.size < tree.most_size && frame.units < item.copies {
-                (frame.units, frame.size) = (frame.units + 1, frame.size + 1);
-                frame.value = base - item.gain * frame.units as i64 as f64;
-                let (own, row) = (&mut self.sums[self.top * d..][..d], &tree.rows[at * d..][..d]);
-                return (0..d).for_each(|i| own[i] += row[i]);
-            } else if at + 1 < tree.items.len() {
-                return self.enter(tree, at + 1, d);
-            }
-            self.top -= 1;
+    fn add(&mut self, tree: &Tree<'_>, depth: usize, source: usize, item: usize) {
+        for at in 0..tree.chunks {
+            let (old, row) =
+                (self.sums[source * tree.chunks + at], tree.rows[item * tree.chunks + at]);
+            self.sums[depth * tree.chunks + at] = core::array::from_fn(|i| old[i] + row[i]);
         }
-        self.top = 0;
     }
 
-    /// Takes a turn, and returns its steps.
+    /// The node below the frame at `depth` that adds one unit of `item`.
     #[inline(always)]
-    fn walk(
-        &mut self,
-        tree: &Tree<'_>,
-        oracle: &dyn Oracle,
-        ceiling: f64,
-        d: usize,
-    ) -> Result<u64, Error> {
+    fn child(&mut self, tree: &Tree<'_>, depth: usize, item: usize) -> Frame {
+        self.add(tree, depth + 1, depth, item);
+        let Frame { size, value, .. } = self.frames[depth];
+        Frame { item, units: 1, size: size + 1, value: value - tree.items[item].gain }
+    }
+
+    /// The next sibling of `frame`, or of the nearest frame above that has one, and its depth.
+    #[inline(always)]
+    fn sibling(&mut self, tree: &Tree<'_>, mut depth: usize, mut frame: Frame) -> (usize, Frame) {
+        while depth >= self.floor {
+            let Frame { item, units, size, .. } = frame;
+            if size < tree.most_size && units < tree.items[item].copies {
+                self.add(tree, depth, depth, item);
+                let gain = tree.items[item].gain * (units + 1) as i64 as f64;
+                let value = self.frames[depth - 1].value - gain;
+                return (depth, Frame { item, units: units + 1, size: size + 1, value });
+            } else if item + 1 < tree.items.len() {
+                return (depth, self.child(tree, depth - 1, item + 1));
+            }
+            depth -= 1;
+            frame = self.frames[depth];
+        }
+        (0, self.frames[0])
+    }
+
+    fn pause(&mut self, depth: usize, frame: Frame) {
+        (self.top, self.frames[depth]) = (depth, frame);
+    }
+
+    /// Takes a turn, and returns its steps. The top frame stays in registers meanwhile.
+    fn walk(&mut self, tree: &Tree<'_>, oracle: &dyn Oracle, ceiling: f64) -> Result<u64, Error> {
+        self.found.clear();
         let surely_allowed = tree.sizes.ranges().last().map_or(0, |range| range.0);
-        let mut steps = 0;
-        while self.top > 0 && steps < TURN && self.found.len() < MOST_FOUND {
-            let Frame { item, size, value, .. } = self.frames[self.top];
-            steps += 6 + d as u64 / 4;
+        let (mut depth, mut frame, mut steps) = (self.top, self.frames[self.top], 0);
+        while depth > 0 && steps < TURN && self.found.len() < MOST_FOUND {
+            let Frame { item, size, value, .. } = frame;
+            steps += 6 + tree.chunks as u64;
             if (size >= surely_allowed || tree.sizes.contains(size))
-                && let sums = &self.sums[self.top * d..][..d]
+                && let sums = &self.sums[depth * tree.chunks..].as_flattened()[..tree.attributes]
                 && let Some(rating) = tree.rater.rate(oracle, tree.part, sums, size)?
             {
-                steps += 2 + 2 * d as u64;
+                steps += 2 + 2 * tree.attributes as u64;
                 if value + tree.duals.price(rating, tree.rounding) <= ceiling {
-                    let held = |frame: &Frame| (tree.items[frame.item].kind, frame.units);
-                    self.held.clear();
-                    self.held.extend(self.frames[1..=self.top].iter().map(held));
-                    self.held.sort_unstable();
-                    self.found.push(Column { class: tree.class, size, rating, held: &self.held });
-                    steps += 60 + 25 * self.top as u64;
+                    self.pause(depth, frame);
+                    self.keep(tree, rating);
+                    steps += 60 + 25 * depth as u64;
                 }
             }
-            if size < tree.most_size && item + 1 < tree.items.len() {
-                self.top += 1;
-                self.enter(tree, item + 1, d);
+            (depth, frame) = if size < tree.most_size && item + 1 < tree.items.len() {
+                self.frames[depth] = frame;
+                (depth + 1, self.child(tree, depth, item + 1))
             } else {
-                self.skip_children(tree, d);
-            }
+                self.sibling(tree, depth, frame)
+            };
         }
+        self.pause(depth, frame);
         Ok(steps)
+    }
+
+    #[cold]
+    fn keep(&mut self, tree: &Tree<'_>, rating: Rating) {
+        let held = |frame: &Frame| (tree.items[frame.item].kind, frame.units);
+        self.held.clear();
+        self.held.extend(self.frames[1..=self.top].iter().map(held));
+        self.held.sort_unstable();
+        let size = self.frames[self.top].size;
+        self.found.push(Column { class: tree.class, size, rating, held: &self.held });
     }
 }
