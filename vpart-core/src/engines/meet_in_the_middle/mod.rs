@@ -36,6 +36,9 @@ const WALKS: usize = 2;
 const ROUND_STEPS: u64 = 1 << 22;
 /// The share of a proof's work that goes into walks first. A better incumbent narrows the window.
 const WALK_SHARE: f64 = 1.0 / 16.0;
+/// The walks keep their promise for this long without a gain, and this share of it for ever.
+const FIRST_WALK: f64 = 2e7;
+const LEAST_HOPE: f64 = 0.125;
 /// With fewer bits than this in the ranges of all sums, single moves balance as well.
 const WIDE_BITS: f64 = 24.0;
 /// With fewer agents than this in a pair of parts, so do exchanges.
@@ -49,7 +52,9 @@ struct Search<'a> {
     window: Option<(Window, Option<Wide>)>,
     exact: Option<Exact>,
     walks: Vec<Walk>,
+    /// The work of the walks so far, and at their last gain.
     walked: u64,
+    gained_at: u64,
     /// The incumbent's cost when the walks last saw it.
     seen: Option<Wide>,
 }
@@ -77,6 +82,7 @@ impl<'a> Search<'a> {
             exact: None,
             walks,
             walked: 0,
+            gained_at: 0,
             seen: None,
         }
     }
@@ -125,13 +131,23 @@ impl<'a> Search<'a> {
         }
         self.walked += run.meter.spent() - started;
         self.seen = run.best.cost();
+        if self.seen != Some(to_beat) {
+            self.gained_at = self.walked;
+        }
         ended
     }
 }
 
 impl Engine for Search<'_> {
     fn forecast(&self) -> Forecast {
-        self.forecast
+        // Walks that lead to no proof give way once they stop gaining.
+        let hope = (2.0 * self.gained_at as f64 + FIRST_WALK) / (self.walked as f64 + 1.0);
+        let hope = if self.exact.is_some() || self.forecast.is_reliable {
+            1.0
+        } else {
+            hope.clamp(LEAST_HOPE, 1.0)
+        };
+        Forecast { promise: self.forecast.promise * hope, ..self.forecast }
     }
 
     fn resume(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
