@@ -21,8 +21,8 @@ pub(crate) fn round<T: Send>(
     work: &Work<'_, T>,
 ) -> Result<(), Error> {
     let limits = *meter.limits();
-    let steps =
-        steps.min(limits.work.saturating_sub(meter.spent()) / pieces.len().max(1) as u64 + 1);
+    let share = limits.work.saturating_sub(meter.spent()) / pieces.len().max(1) as u64;
+    let steps = steps.min(share.saturating_add(1));
     let (fork, total) = (meter.forker(), steps as f64 * pieces.len() as f64);
     let mut outcomes: Vec<_> = pieces.iter().map(|_| (0, Ok(()))).collect();
     let jobs = pieces.iter_mut().zip(&mut outcomes);

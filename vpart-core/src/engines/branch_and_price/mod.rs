@@ -32,7 +32,6 @@ mod tree;
 use crate::base::error::{Error, Why};
 use crate::base::method::Method;
 use crate::search::engine::Task;
-use assignment::Assignment;
 use coroutine::Link;
 use formulation::{Formulation, Objective};
 use parts_needed::{least_loss, parts_needed};
@@ -78,7 +77,7 @@ async fn solve_in_stages(task: Task<'_>, link: &Link, promise: f64) -> Result<()
     let needed = parts_needed(&problem).await.map_err(Why::Infeasible)?;
     least_loss(&problem, needed).inspect(|&bound| problem.post(bound));
     begin_search().await?;
-    match Assignment::new(&problem) {
+    match assignment::Search::new(&problem) {
         Some(assignment) => assignment.solve().await,
         None => Search::new(problem, None).await?.advance(u64::MAX).await,
     }

@@ -4,7 +4,7 @@
 
 use core::cell::Cell;
 use core::future::poll_fn;
-use core::task::Poll;
+use core::task::{Context, Poll, Waker};
 
 /// Longer portions suspend less often, and overrun a limit by more.
 pub(crate) const PORTION: u64 = 1 << 14;
@@ -26,6 +26,17 @@ impl Pacer {
     /// Suspends in any case.
     pub fn pause(&self) -> impl Future<Output = ()> {
         suspend_if(true)
+    }
+
+    /// Runs work that counts its steps here to its end, with no look at the limits.
+    pub fn run<T>(&self, work: impl Future<Output = T>) -> T {
+        let mut work = core::pin::pin!(work);
+        loop {
+            match work.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+                Poll::Ready(outcome) => return outcome,
+                Poll::Pending => self.take_unpaid(),
+            };
+        }
     }
 
     pub fn spent(&self) -> u64 {

@@ -1,12 +1,8 @@
 use super::*;
-use core::task::{Context, Waker};
 
 fn optimize(program: &mut Program) -> u64 {
     let pacer = Pacer::default();
-    let mut work = core::pin::pin!(program.optimize(&pacer));
-    while work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
-        pacer.take_unpaid();
-    }
+    pacer.run(program.optimize(&pacer));
     pacer.spent()
 }
 

@@ -18,7 +18,7 @@ pub(super) struct Domain {
 }
 
 impl Domain {
-    pub fn whole(assignment: &Assignment<'_>) -> Self {
+    pub fn whole(assignment: &Assignment) -> Self {
         let (jobs, machines) = (assignment.kinds.len(), &assignment.machines);
         let options = machines.iter().map(|machine| {
             (0..jobs as u32).filter(|&job| machine.weights[job as usize] <= machine.room).collect()
@@ -40,7 +40,7 @@ impl Domain {
     }
 
     /// Returns whether the job fits.
-    pub fn place(&mut self, assignment: &Assignment<'_>, job: usize, machine: usize) -> bool {
+    pub fn place(&mut self, assignment: &Assignment, job: usize, machine: usize) -> bool {
         let own = &assignment.machines[machine];
         let Some(room) = self.rooms[machine].checked_sub(own.weights[job]) else { return false };
         (self.rooms[machine], self.machine_of[job]) = (room, Some(machine as u32));
@@ -49,7 +49,7 @@ impl Domain {
     }
 
     /// Places the jobs that have one machine left, and returns whether every job has one.
-    pub fn prune(&mut self, assignment: &Assignment<'_>) -> bool {
+    pub fn prune(&mut self, assignment: &Assignment) -> bool {
         loop {
             let mut choices = vec![(0, 0); self.machine_of.len()];
             for (machine, jobs) in self.options.iter_mut().enumerate() {

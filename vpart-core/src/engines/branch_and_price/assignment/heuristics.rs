@@ -2,11 +2,9 @@
 //!
 //! Both place most jobs without proof, and leave the rest to a short exact search.
 
-use super::Assignment;
 use super::domain::Domain;
 use super::relaxation::{Relaxation, Schedule};
-use super::tree::Tree;
-use crate::base::error::Error;
+use super::{Assignment, Context};
 use crate::base::random::Rng;
 use crate::base::sort::SharedSort;
 use alloc::vec::Vec;
@@ -33,29 +31,33 @@ impl Heuristics {
         Self { root, averages, free_jobs: FIRST_FREE_JOBS, rounds: 0, rng: Rng::default() }
     }
 
-    /// Tries once for a better assignment.
-    pub async fn improve(
+    /// Where to look for a better assignment, and for how many steps. `incumbent` is by job.
+    pub async fn next(
         &mut self,
-        assignment: &Assignment<'_>,
-        relaxation: &mut Relaxation<'_>,
-    ) -> Result<(), Error> {
+        context: Context<'_>,
+        relaxation: &mut Relaxation,
+        incumbent: Option<Vec<usize>>,
+        cutoff: f64,
+    ) -> (Domain, u64) {
         self.rounds += 1;
-        let domain = match assignment.incumbent().filter(|_| !self.rounds.is_power_of_two()) {
-            Some(incumbent) => self.neighbourhood(assignment, &incumbent),
-            None => self.dive(assignment, relaxation).await,
+        let domain = match incumbent.filter(|_| !self.rounds.is_power_of_two()) {
+            Some(incumbent) => self.neighbourhood(context.0, &incumbent),
+            None => self.dive(context, relaxation, cutoff).await,
         };
-        let steps = STEPS_PER_JOB * self.free_jobs as u64;
-        self.free_jobs =
-            match Tree::new(domain, f64::INFINITY).advance(assignment, relaxation, steps).await? {
-                true => (self.free_jobs + 2).min(assignment.kinds.len()),
-                false => self.free_jobs.saturating_sub(2).max(FIRST_FREE_JOBS / 2),
-            };
-        Ok(())
+        (domain, STEPS_PER_JOB * self.free_jobs as u64)
+    }
+
+    /// Frees more jobs after a search that came to its end, and otherwise fewer.
+    pub fn adapt(&mut self, assignment: &Assignment, has_ended: bool) {
+        self.free_jobs = match has_ended {
+            true => (self.free_jobs + 2).min(assignment.kinds.len()),
+            false => self.free_jobs.saturating_sub(2).max(FIRST_FREE_JOBS / 2),
+        };
     }
 
     /// Keeps the jobs in place on which the incumbent and the relaxation agree most, with some
     /// chance, and a bias against a few machines so that those can be packed anew.
-    fn neighbourhood(&mut self, assignment: &Assignment<'_>, incumbent: &[usize]) -> Domain {
+    fn neighbourhood(&mut self, assignment: &Assignment, incumbent: &[usize]) -> Domain {
         let (mut domain, machines) = (self.root.clone(), assignment.machines.len());
         let biases: Vec<f64> = (0..machines).map(|_| self.rng.f64()).collect();
         let (trust, focus) = (self.rng.f64(), 4.0 * self.rng.f64());
@@ -74,8 +76,9 @@ impl Heuristics {
     /// Places the jobs that the relaxation is surest of, and solves it again.
     async fn dive(
         &mut self,
-        assignment: &Assignment<'_>,
-        relaxation: &mut Relaxation<'_>,
+        context @ (assignment, pacer): Context<'_>,
+        relaxation: &mut Relaxation,
+        cutoff: f64,
     ) -> Domain {
         let (mut domain, machines) = (self.root.clone(), assignment.machines.len());
         relaxation.averages.copy_from_slice(&self.averages);
@@ -87,7 +90,7 @@ impl Heuristics {
                 choices.extend(jobs.map(|job| (share(job) + 0.1 * self.rng.f64(), job, machine)));
             }
             choices.sort_by_word(|pair| Reverse(pair.0));
-            assignment.problem.link.pacer.spend(60 * choices.len()).await;
+            pacer.spend(60 * choices.len()).await;
             let mut next = domain.clone();
             for &(_, job, machine) in choices.iter().take(domain.free.len().div_ceil(DIVE_SHARE)) {
                 if next.machine_of[job].is_none() {
@@ -96,9 +99,8 @@ impl Heuristics {
             }
             let schedule =
                 Schedule { iterations: 60, patience: 5, ambition: assignment.spread / 4.0 };
-            let cutoff = assignment.problem.cutoff();
             if !next.prune(assignment)
-                || relaxation.ascend(&mut next, schedule, cutoff).await >= cutoff
+                || relaxation.ascend(context, &mut next, schedule, cutoff).await >= cutoff
             {
                 break;
             }

@@ -10,19 +10,15 @@ mod domain;
 mod heuristics;
 mod knapsack;
 mod relaxation;
+mod search;
 mod tree;
+
+pub(super) use search::Search;
 
 use super::class::Class;
 use super::formulation::{EXACT_INTEGERS, Formulation};
-use crate::base::error::Error;
-use crate::model::Share;
-use alloc::vec;
+use crate::search::linear_program::Pacer;
 use alloc::vec::Vec;
-use core::cell::Cell;
-use domain::Domain;
-use heuristics::Heuristics;
-use relaxation::{Relaxation, Schedule};
-use tree::Tree;
 
 /// The jobs times the room of one machine. Beyond it, pricing with coarse tables is faster.
 const MOST_CELLS: f64 = 8e6;
@@ -30,10 +26,6 @@ const MOST_CELLS: f64 = 8e6;
 const BYTES_PER_PLACEMENT: f64 = 96.0;
 /// Jobs and machines are told apart even if they are equal, which may multiply them by this much.
 const MOST_REPETITION: usize = 2;
-/// The most iterations at the root: for an early bound, and then for a sharp one.
-const ROOT_ITERATIONS: [usize; 2] = [120, 600];
-/// The exact search and the heuristics take turns of this many steps, and of this many.
-const TURNS: [u64; 2] = [1 << 22, 1 << 21];
 
 struct Machine {
     part: usize,
@@ -43,8 +35,10 @@ struct Machine {
     costs: Vec<f64>,
 }
 
-pub(super) struct Assignment<'a> {
-    problem: &'a Formulation<'a>,
+/// The problem, and who pays for the work on it.
+type Context<'a> = (&'a Assignment, &'a Pacer);
+
+struct Assignment {
     /// By job, ascending.
     kinds: Vec<usize>,
     least_costs: Vec<f64>,
@@ -56,7 +50,7 @@ pub(super) struct Assignment<'a> {
     step: f64,
     /// The mean distance of a cost from the least of its job.
     spread: f64,
-    root_bound: Cell<f64>,
+    root_bound: f64,
 }
 
 impl Machine {
@@ -90,9 +84,8 @@ impl Machine {
     }
 }
 
-impl<'a> Assignment<'a> {
-    /// `None` unless the problem is one of generalized assignment.
-    pub fn new(problem: &'a Formulation<'a>) -> Option<Self> {
+impl Assignment {
+    fn new(problem: &Formulation<'_>) -> Option<Self> {
         let (input, (idle_loss, step)) = (problem.input, problem.lattice?);
         let units: u64 = input.counts.iter().sum();
         if input.shape.has_budget
@@ -129,101 +122,15 @@ impl<'a> Assignment<'a> {
             .map(|job| costs(job).map(|cost| cost - least_costs[job]).sum::<f64>())
             .sum();
         let spread = (distances / (kinds.len() * machines.len()) as f64).max(step);
-        let root_bound = Cell::new(f64::NEG_INFINITY);
-        let this = Self {
-            problem,
-            kinds,
-            least_costs,
-            machines,
-            idle_loss,
-            magnitude,
-            step,
-            spread,
-            root_bound,
-        };
+        let root_bound = f64::NEG_INFINITY;
+        let this =
+            Self { kinds, least_costs, machines, idle_loss, magnitude, step, spread, root_bound };
         (magnitude.max(step) < EXACT_INTEGERS / 1024.0).then_some(this)
     }
 
-    async fn offer(&self, machine_of: &[Option<u32>]) {
-        let placed = self.kinds.iter().zip(machine_of.iter().flatten());
-        let mut shares: Vec<Share> = placed
-            .map(|(&kind, &m)| Share { kind, part: self.machines[m as usize].part, agents: 1 })
-            .collect();
-        shares.sort_unstable();
-        shares.dedup_by(|next, share| {
-            let is_same = (next.kind, next.part) == (share.kind, share.part);
-            share.agents += u64::from(is_same);
-            is_same
-        });
-        self.problem.link.offer(shares).await;
-    }
-
-    /// The machine of each job.
-    fn incumbent(&self) -> Option<Vec<usize>> {
-        self.problem.link.best.get()?;
-        let mut machine_of_part = vec![0; self.machines.len()];
-        self.machines
-            .iter()
-            .enumerate()
-            .for_each(|(index, machine)| machine_of_part[machine.part] = index);
-        let mut shares = self.problem.link.best_shares.borrow().clone();
-        shares.sort_unstable();
-        Some(
-            shares
-                .iter()
-                .flat_map(|share| (0..share.agents).map(|_| machine_of_part[share.part]))
-                .collect(),
-        )
-    }
-
-    pub async fn solve(&self) -> Result<(), Error> {
-        let (problem, pacer) = (self.problem, &self.problem.link.pacer);
-        let (mut root, relaxation) = (Domain::whole(self), &mut Relaxation::new(self));
-        // No assignment loses this much, so a bound that reaches it shows that there is none.
-        let cutoff = || problem.cutoff().min(self.magnitude + 1.0);
-        if !root.prune(self) {
-            return Ok(());
-        }
-        let ambition = self.spread * root.free.len() as f64 / 8.0;
-        let mut bound = f64::NEG_INFINITY;
-        let rough = Schedule { iterations: ROOT_ITERATIONS[0], patience: 4, ambition };
-        let fine =
-            Schedule { iterations: ROOT_ITERATIONS[1], patience: 10, ambition: self.spread / 2.0 };
-        for schedule in [rough, fine] {
-            bound = bound.max(relaxation.ascend(&mut root, schedule, cutoff()).await);
-            problem.post(bound);
-            self.root_bound.set(bound);
-            if problem.link.best.get().is_none() && bound < cutoff() {
-                Heuristics::new(root.clone(), relaxation.averages.clone())
-                    .improve(self, relaxation)
-                    .await?;
-            }
-        }
-        let mut heuristics = Heuristics::new(root.clone(), relaxation.averages.clone());
-        let (mut stride, mut last_steps, mut credit) = (self.step, 0, 0_i64);
-        while bound < cutoff() {
-            problem.post(bound);
-            let aspiration = (problem.round_up(bound) + stride - self.step).next_up();
-            let (mut tree, mut steps) = (Tree::new(root.clone(), aspiration), 0);
-            loop {
-                let began = pacer.spent();
-                let is_finished = tree.advance(self, relaxation, TURNS[0]).await?;
-                steps += pacer.spent() - began;
-                credit += ((pacer.spent() - began) * TURNS[1] / TURNS[0]) as i64;
-                if is_finished {
-                    break;
-                }
-                while credit > 0 {
-                    let began = pacer.spent();
-                    heuristics.improve(self, relaxation).await?;
-                    credit -= (pacer.spent() - began) as i64;
-                }
-            }
-            bound = aspiration;
-            // A search that was hardly longer than the last has mostly repeated it.
-            stride *=
-                if steps < 2 * core::mem::replace(&mut last_steps, steps) { 2.0 } else { 1.0 };
-        }
-        Ok(())
+    /// Of one relaxation.
+    fn relaxation_bytes(&self) -> f64 {
+        let room = self.machines.iter().map(|machine| machine.room).max().unwrap_or(0);
+        8.0 * (self.kinds.len() + 3) as f64 * (room + 1 + 4 * self.machines.len()) as f64
     }
 }

@@ -3,9 +3,9 @@
 //! At any multipliers the machines are independent knapsacks, and the bound is the multipliers' sum
 //! less the knapsacks' profits. It allows for its own rounding.
 
-use super::Assignment;
 use super::domain::Domain;
 use super::knapsack::{Item, Knapsack};
+use super::{Assignment, Context};
 use crate::base::tolerance::rounding_error;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -25,27 +25,28 @@ pub(super) struct Schedule {
     pub ambition: f64,
 }
 
-pub(super) struct Relaxation<'r> {
-    assignment: &'r Assignment<'r>,
+pub(super) struct Relaxation {
     knapsack: Knapsack,
     /// The jobs of each machine in the last solution.
     taken: Vec<Vec<usize>>,
     /// Job after job, about how often each machine has taken it of late.
     pub averages: Vec<f64>,
     /// Job after job, the bound if it goes to each machine.
-    pub bounds: Vec<f64>,
+    bounds: Vec<f64>,
+    /// The best solution that placed each job once: its loss, and the machine of each job.
+    pub found: Option<(f64, Vec<u32>)>,
 }
 
-impl<'r> Relaxation<'r> {
-    pub fn new(assignment: &'r Assignment<'r>) -> Self {
+impl Relaxation {
+    pub fn new(assignment: &Assignment) -> Self {
         let machines = assignment.machines.len();
         let averages = vec![0.0; machines * assignment.kinds.len()];
         let (knapsack, taken) = (Knapsack::default(), vec![Vec::new(); machines]);
-        Self { assignment, knapsack, taken, bounds: averages.clone(), averages }
+        Self { knapsack, taken, found: None, bounds: averages.clone(), averages }
     }
 
-    fn load(&mut self, domain: &Domain, machine: usize) {
-        let own = &self.assignment.machines[machine];
+    fn load(&mut self, assignment: &Assignment, domain: &Domain, machine: usize) {
+        let own = &assignment.machines[machine];
         let items = domain.options[machine].iter().map(|&job| job as usize).map(|job| Item {
             job,
             weight: own.weights[job],
@@ -57,33 +58,34 @@ impl<'r> Relaxation<'r> {
     }
 
     /// The bound without the profits. Its allowance covers any sum of profits and their differences.
-    fn base(&self, domain: &Domain) -> f64 {
+    fn base(assignment: &Assignment, domain: &Domain) -> f64 {
         let multipliers = domain.free.iter().map(|&job| domain.multipliers[job]);
-        let magnitude = multipliers.clone().map(f64::abs).sum::<f64>() + self.assignment.magnitude;
+        let magnitude = multipliers.clone().map(f64::abs).sum::<f64>() + assignment.magnitude;
         let (jobs, machines) = (domain.free.len(), domain.rooms.len());
         domain.loss + multipliers.sum::<f64>()
             - rounding_error(4 * (jobs + machines + 4), magnitude * (machines + 1) as f64)
     }
 
-    async fn evaluate(&mut self, domain: &Domain) -> f64 {
-        let mut bound = self.base(domain);
+    async fn evaluate(&mut self, (assignment, pacer): Context<'_>, domain: &Domain) -> f64 {
+        let mut bound = Self::base(assignment, domain);
         for machine in 0..domain.rooms.len() {
-            self.load(domain, machine);
+            self.load(assignment, domain, machine);
             bound -= self.knapsack.solve(domain.rooms[machine], &mut self.taken[machine]);
-            self.assignment
-                .problem
-                .link
-                .pacer
-                .spend(core::mem::take(&mut self.knapsack.steps))
-                .await;
+            pacer.spend(core::mem::take(&mut self.knapsack.steps)).await;
         }
         bound
     }
 
     /// Moves the multipliers to the best that it finds, and returns their bound. It stops at `cutoff`,
-    /// and offers a solution that happens to place each job once.
-    pub async fn ascend(&mut self, domain: &mut Domain, schedule: Schedule, cutoff: f64) -> f64 {
-        let Self { assignment, .. } = *self;
+    /// and keeps a solution that happens to place each job once.
+    pub async fn ascend(
+        &mut self,
+        context: Context<'_>,
+        domain: &mut Domain,
+        schedule: Schedule,
+        cutoff: f64,
+    ) -> f64 {
+        let (assignment, pacer) = context;
         let (jobs, machines) = (domain.machine_of.len(), domain.rooms.len());
         let (mut best, mut best_multipliers) = (f64::NEG_INFINITY, domain.multipliers.clone());
         let (mut direction, mut missing) = (vec![0.0; jobs], vec![0.0; jobs]);
@@ -91,7 +93,7 @@ impl<'r> Relaxation<'r> {
         domain.free.iter().for_each(|&job| self.averages[job * machines..][..machines].fill(0.0));
         let mut total_weight = 0.0;
         for _ in 0..schedule.iterations {
-            let bound = self.evaluate(domain).await;
+            let bound = self.evaluate(context, domain).await;
             if bound > best {
                 (best, failures) = (bound, 0);
                 best_multipliers.copy_from_slice(&domain.multipliers);
@@ -117,7 +119,7 @@ impl<'r> Relaxation<'r> {
                 for (machine, jobs) in (0..).zip(&self.taken) {
                     jobs.iter().for_each(|&job| machine_of[job] = Some(machine));
                 }
-                assignment.offer(&machine_of).await;
+                self.keep(assignment, machine_of.into_iter().flatten().collect());
                 break;
             }
             if best >= cutoff || ambition < assignment.step / 256.0 {
@@ -130,7 +132,7 @@ impl<'r> Relaxation<'r> {
             let norm: f64 = domain.free.iter().map(|&job| direction[job] * direction[job]).sum();
             let step = (best + ambition - bound).min(4.0 * ambition) / norm.max(1.0);
             domain.free.iter().for_each(|&job| domain.multipliers[job] += step * direction[job]);
-            assignment.problem.link.pacer.spend(12 * domain.free.len()).await;
+            pacer.spend(12 * domain.free.len()).await;
         }
         for &job in &domain.free {
             self.averages[job * machines..][..machines].iter_mut().for_each(|x| *x /= total_weight);
@@ -139,18 +141,40 @@ impl<'r> Relaxation<'r> {
         best
     }
 
+    fn keep(&mut self, assignment: &Assignment, machine_of: Vec<u32>) {
+        let cost =
+            |(job, &machine): (usize, &u32)| assignment.machines[machine as usize].costs[job];
+        let loss = assignment.idle_loss + machine_of.iter().enumerate().map(cost).sum::<f64>();
+        if self.found.as_ref().is_none_or(|found| loss < found.0) {
+            self.found = Some((loss, machine_of));
+        }
+    }
+
+    /// `cutoff`, or the lower one that follows from what it has found.
+    pub fn cutoff(&self, assignment: &Assignment, cutoff: f64) -> f64 {
+        self.found
+            .as_ref()
+            .map_or(cutoff, |found| cutoff.min((found.0 - assignment.step).next_up()))
+    }
+
     /// Computes `bounds` for the free jobs, and takes from each the machines that reach `cutoff`.
-    pub async fn fix(&mut self, domain: &mut Domain, cutoff: f64) {
-        let (assignment, machines) = (self.assignment, domain.rooms.len());
+    pub async fn fix(
+        &mut self,
+        (assignment, pacer): Context<'_>,
+        domain: &mut Domain,
+        cutoff: f64,
+    ) {
+        let machines = domain.rooms.len();
         // For each job, the profit that all machines lose without it.
-        let (mut without_job, mut bound) = (vec![0.0; domain.machine_of.len()], self.base(domain));
+        let (mut without_job, mut bound) =
+            (vec![0.0; domain.machine_of.len()], Self::base(assignment, domain));
         domain
             .free
             .iter()
             .for_each(|&job| self.bounds[job * machines..][..machines].fill(f64::INFINITY));
         let mut forced = Vec::new();
         for (machine, own) in assignment.machines.iter().enumerate() {
-            self.load(domain, machine);
+            self.load(assignment, domain, machine);
             let room = domain.rooms[machine];
             let profits =
                 self.knapsack.analyze(room, |job, with, without| forced.push((job, with, without)));
@@ -166,7 +190,7 @@ impl<'r> Relaxation<'r> {
             bound -= profits[room];
             let steps =
                 core::mem::take(&mut self.knapsack.steps) + 8 * domain.options[machine].len();
-            assignment.problem.link.pacer.spend(steps).await;
+            pacer.spend(steps).await;
         }
         for (machine, jobs) in domain.options.iter_mut().enumerate() {
             jobs.retain(|&job| {

@@ -2,10 +2,9 @@
 //!
 //! Every assignment that beats the cutoff lies in a domain on the stack.
 
-use super::Assignment;
+use super::Context;
 use super::domain::Domain;
 use super::relaxation::{Relaxation, Schedule};
-use crate::base::error::Error;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -14,10 +13,11 @@ const NODE_ITERATIONS: usize = 24;
 /// Steps at a node aim at most this many typical differences of cost above its bound.
 const MOST_AMBITION: f64 = 0.5;
 
+#[derive(Default)]
 pub(super) struct Tree {
     stack: Vec<Domain>,
     /// A cutoff of its own, if that is lower than the incumbent's.
-    pub aspiration: f64,
+    aspiration: f64,
 }
 
 impl Tree {
@@ -25,32 +25,45 @@ impl Tree {
         Self { stack: vec![root], aspiration }
     }
 
-    /// Works for about `steps`, and returns whether nothing is left.
+    pub fn nodes(&self) -> usize {
+        self.stack.len()
+    }
+
+    pub fn bytes(&self) -> f64 {
+        (self.stack.first().map_or(0, Domain::bytes) * self.stack.len()) as f64
+    }
+
+    /// Gives up the highest of its nodes, of which it must have one.
+    pub fn split(&mut self) -> Self {
+        Self::new(self.stack.remove(0), self.aspiration)
+    }
+
+    /// Works for about `steps` or until nothing is left, and returns its steps.
     pub async fn advance(
         &mut self,
-        assignment: &Assignment<'_>,
-        relaxation: &mut Relaxation<'_>,
+        context @ (assignment, pacer): Context<'_>,
+        relaxation: &mut Relaxation,
+        cutoff: f64,
         steps: u64,
-    ) -> Result<bool, Error> {
-        let (link, machines) = (assignment.problem.link, assignment.machines.len());
-        let (deadline, aspiration) = (link.pacer.spent().saturating_add(steps), self.aspiration);
-        let cutoff = || assignment.problem.cutoff().min(aspiration);
-        while link.pacer.spent() < deadline
+    ) -> u64 {
+        let (began, machines) = (pacer.spent(), assignment.machines.len());
+        let mut cutoff = cutoff.min(self.aspiration);
+        while pacer.spent() - began < steps
             && let Some(mut domain) = self.stack.pop()
         {
-            link.pacer.spend(500 + 2 * domain.bytes()).await;
+            pacer.spend(500 + 2 * domain.bytes()).await;
             if !domain.prune(assignment) {
                 continue;
             }
-            let ambition = (cutoff() - assignment.root_bound.get() + assignment.step)
+            let ambition = (cutoff - assignment.root_bound + assignment.step)
                 .min(MOST_AMBITION * assignment.spread);
             let schedule = Schedule { iterations: NODE_ITERATIONS, patience: 3, ambition };
-            if relaxation.ascend(&mut domain, schedule, cutoff()).await >= cutoff()
-                || domain.free.is_empty()
-            {
+            let bound = relaxation.ascend(context, &mut domain, schedule, cutoff).await;
+            cutoff = relaxation.cutoff(assignment, cutoff);
+            if bound >= cutoff || domain.free.is_empty() {
                 continue;
             }
-            relaxation.fix(&mut domain, cutoff()).await;
+            relaxation.fix(context, &mut domain, cutoff).await;
             if !domain.prune(assignment) {
                 continue;
             }
@@ -75,12 +88,11 @@ impl Tree {
             else {
                 continue;
             };
-            link.admit((domain.bytes() * self.stack.len()) as f64, 0.25)?;
             let mut placed = domain.clone();
             domain.options[machine].retain(|&other| other as usize != job);
             self.stack.push(domain);
             self.stack.extend(placed.place(assignment, job, machine).then_some(placed));
         }
-        Ok(self.stack.is_empty())
+        pacer.spent() - began
     }
 }
