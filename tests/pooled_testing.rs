@@ -84,27 +84,38 @@ fn the_expected_tests_of_bin_group_2() {
     assert!(matches!(within(2.23825), Err(Error::Infeasible { .. })));
 }
 
-/// The grid has 10^11 cells, so this takes the tree. The optimum is from HiGHS.
-#[test]
-fn two_hundred_people_of_nine_types() {
-    let mut sizes = vec![json!([[0, 200]]); 2];
-    sizes.resize(42, json!([[0, 0], [2, 10]]));
+/// Proves an optimum that is from HiGHS, for people of three risks and three harms.
+fn assert_least_harm(counts: [u64; 9], [pools, largest]: [usize; 2], tests: f64, optimum: f64) {
+    let mut sizes = vec![json!([[0, counts.iter().sum::<u64>()]]); 2];
+    sizes.resize(pools + 2, json!([[0, 0], [2, largest]]));
     let case = json!({
         "family": "pools",
-        "parts": 42,
+        "parts": pools + 2,
         "sizes": sizes,
-        "counts": [57, 36, 22, 23, 24, 19, 12, 3, 4],
+        "counts": counts,
         "params": {
             "risk": [0.02, 0.02, 0.02, 0.06, 0.06, 0.06, 0.17, 0.17, 0.17],
             "harm_missed": [2.1, 3.7, 6.9, 2.1, 3.7, 6.9, 2.1, 3.7, 6.9],
             "harm_found": [0.3, 0.4, 0.6, 0.3, 0.4, 0.6, 0.3, 0.4, 0.6],
             "sensitivity": 0.9,
             "specificity": 0.95,
-            "tests": 48.0,
+            "tests": tests,
         },
     });
     let answer = pools::pools(&serde_json::from_value(case).unwrap(), Duration::from_secs(600));
     let answer = serde_json::to_value(answer.unwrap()).unwrap();
     assert_eq!(answer["optimal"], true);
-    assert!((answer["cost"].as_f64().unwrap() - 13.91286).abs() < 1e-9, "{}", answer["cost"]);
+    assert!((answer["cost"].as_f64().unwrap() - optimum).abs() < 1e-9, "{}", answer["cost"]);
+}
+
+/// The grid has 10^11 cells, so this takes the tree.
+#[test]
+fn two_hundred_people_of_nine_types() {
+    assert_least_harm([57, 36, 22, 23, 24, 19, 12, 3, 4], [40, 10], 48.0, 13.91286);
+}
+
+/// Pools of equal risks stand in for each other, so the tree ends only if it branches on them all.
+#[test]
+fn a_budget_that_fractional_pools_would_keep() {
+    assert_least_harm([589, 454, 185, 292, 178, 93, 112, 65, 32], [250, 12], 520.0, 121.49289);
 }

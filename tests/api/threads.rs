@@ -2,7 +2,7 @@
 
 use crate::problems::values;
 use std::cell::Cell;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Barrier, Mutex, mpsc};
 use vpart::{Method, partition_problem};
 
@@ -14,6 +14,24 @@ partition_problem! {
         params: { seen: AtomicU64 },
         separability: separable,
         minimize: |[x], k| note_thread(&self.seen) + (x * (7 + k as i64) + 3) % 23,
+    }
+
+    struct Alike {
+        parts: 8,
+        attributes: 2,
+        params: { seen: AtomicU64 },
+        sizes: even,
+        separability: separable,
+        minimize: |[x, y]| note_thread(&self.seen) + (x - y).abs(),
+    }
+
+    /// A row is a job's time on each machine, and then its cost on each.
+    struct Machines {
+        parts: 8,
+        attributes: 16,
+        separability: separable,
+        require: |x, k| x[k] <= 400,
+        minimize: |x, k| x[8 + k],
     }
 
     struct Halves {
@@ -80,6 +98,51 @@ fn the_partition_does_not_depend_on_the_threads() {
         // The types table evaluates the cost before its threads start.
         assert!(most_used > 1 || method == Method::TypesTable, "{method}");
     }
+}
+
+/// The partition and the bound after some work, which unlike a `work_limit` leaves the threads on.
+macro_rules! after_steps {
+    ($instance:expr, $steps:expr, $threads:expr) => {{
+        let (pool, flag) = (rayon::ThreadPoolBuilder::new().num_threads(4), AtomicBool::new(false));
+        pool.build().unwrap().install(|| {
+            let instance = $instance.threads($threads).cancel(&flag);
+            let stop =
+                |progress: &vpart::Progress<i64>| flag.store(progress.work() > $steps, Relaxed);
+            let best = instance.on_progress(stop).best_effort().unwrap();
+            (best.assignment().to_vec(), best.bound())
+        })
+    }};
+}
+
+#[test]
+fn nor_does_the_course_of_local_search_or_of_a_scan() {
+    let rows = values(2 * 40, 1 << 30);
+    for method in [Method::LocalSearch, Method::Pricing] {
+        let solve = |threads| {
+            let alike = Alike { seen: 0.into() };
+            let instance = || alike.instance(rows.as_chunks::<2>().0).method(method);
+            (after_steps!(instance(), 60_000_000, threads), alike.seen.into_inner().count_ones())
+        };
+        let (alone, shared) = (solve(1), solve(0));
+        assert_eq!(alone.0, shared.0, "{method}");
+        assert!(alone.1 == 1 && shared.1 > 1, "{method} on {} and {} threads", alone.1, shared.1);
+    }
+}
+
+#[test]
+fn nor_that_of_a_generalized_assignment() {
+    let (times, noise) = (values(8 * 80, 100), values(8 * 80 + 1, 21));
+    let job = |j: usize| -> [i64; 16] {
+        let at = |i: usize| 8 * j + i % 8;
+        std::array::from_fn(
+            |i| if i < 8 { times[at(i)] } else { 100 - times[at(i)] + noise[at(i)] },
+        )
+    };
+    let jobs: Vec<_> = (0..80).map(job).collect();
+    let solve = |threads| {
+        after_steps!(Machines.instance(&jobs).method(Method::Pricing), 120_000_000, threads)
+    };
+    assert_eq!(solve(1), solve(0));
 }
 
 #[test]

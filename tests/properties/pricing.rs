@@ -55,6 +55,16 @@ partition_problem! {
         maximize: |x, size| x[0] + self.overhead * size,
     }
 
+    /// A scan from the duals of the tangents.
+    struct Balanced<'a> {
+        parts: self.draw.parts.len(),
+        attributes: 4,
+        params: { draw: &'a Draw },
+        sizes: |k| self.draw.sizes(k),
+        separability: complete,
+        minimize: |x, total, p| (p * x - total).pow(2),
+    }
+
     /// A table where the sums have a small range, and otherwise a scan.
     struct Opaque<'a> {
         parts: self.draw.parts.len(),
@@ -291,6 +301,19 @@ fn black_boxes_with_small_and_wide_sums() {
         let loss =
             |_, x: [i64; 4], size| (noise(seed + 1, &x) > -400).then(|| rugged(seed, x[0], size));
         seen.check(draw, draw.least(&loss, |a, b| a + b), solver!(Opaque { draw }, draw, 8.0));
+    }
+    seen.is_varied();
+}
+
+#[test]
+fn convex_terms_with_wide_sums() {
+    let mut seen = Seen::default();
+    for seed in seeds(100) {
+        let draw = &Draw::new(seed, &[1, 30, 1000], 4);
+        let total = [0, 1, 2, 3].map(|i| draw.rows.iter().map(|row| row[i]).sum::<i64>());
+        let term = |x: i64, i: usize| (draw.parts.len() as i64 * x - total[i]).pow(2);
+        let loss = |_, x: [i64; 4], _| Some((0..4).map(|i| term(x[i], i)).sum());
+        seen.check(draw, draw.least(&loss, |a, b| a + b), solver!(Balanced { draw }, draw, 1.0));
     }
     seen.is_varied();
 }

@@ -167,6 +167,10 @@ impl Solver<'_> {
             let (class, size) = (column.class, column.size);
             let sizes = if is_listed { vec![1, size] } else { vec![1] };
             tallies.extend(sizes.into_iter().map(|size| (0, Tally::PartsFromSize { class, size })));
+            if is_listed && problem.budget.is_some() {
+                tallies
+                    .push((2, Tally::PartsFromSpend { class, size, spend: column.rough_spend() }));
+            }
             for (place, &(kind, least)) in column.held.iter().enumerate() {
                 tallies.extend(
                     (problem.classes.len() > 1).then_some((1, Tally::Units { class, kind })),

@@ -1,6 +1,7 @@
 //! The column pool. A *column* is the contents of one part that is not empty; each is stored once,
 //! so its index identifies it.
 
+use crate::base::sort::Word;
 use crate::model::oracle::Rating;
 use alloc::vec::Vec;
 use hashbrown::HashTable;
@@ -21,6 +22,12 @@ impl Column<'_> {
     #[inline]
     pub fn units(&self, kind: u32) -> u64 {
         self.held.iter().find(|held| held.0 == kind).map_or(0, |held| held.1)
+    }
+
+    /// The spend's rank to about six digits, which mostly hides how its sum was rounded.
+    #[inline]
+    pub fn rough_spend(&self) -> u32 {
+        (self.rating.spend.word() >> 32) as u32
     }
 
     fn hash(&self) -> u64 {

@@ -154,7 +154,8 @@ impl Engine for Coroutine<'_> {
 
     fn resume(&mut self, run: &mut Run<'_>) -> Result<(), Error> {
         self.link.memory.set(run.meter.limits().memory);
-        self.link.threads.set(run.meter.limits().threads);
+        let Limits { work, threads, .. } = *run.meter.limits();
+        self.link.threads.set(if work == u64::MAX { threads } else { 1 });
         self.link.patience.set(run.meter.limits().patience());
         self.publish(run)?;
         while !run.is_proven() {

@@ -27,6 +27,13 @@ pub(super) enum Tally {
         kind: u32,
         size: u64,
     },
+    /// The parts of one size from some [`Column::rough_spend`] up. Columns that spend alike often
+    /// differ only in agents that the budget cannot tell apart, and stand in for each other.
+    PartsFromSpend {
+        class: usize,
+        size: u64,
+        spend: u32,
+    },
     PartsHolding {
         class: usize,
         kind: u32,
@@ -51,6 +58,9 @@ impl Tally {
             Self::Units { class, kind } => within(class) * column.units(kind),
             Self::UnitsAtSize { size, .. } if column.size != size => 0,
             Self::UnitsAtSize { class, kind, .. } => within(class) * column.units(kind),
+            Self::PartsFromSpend { class, size, spend } => {
+                within(class) * u64::from(column.size == size && column.rough_spend() >= spend)
+            }
             Self::PartsHolding { class, kind, least } => {
                 within(class) * u64::from(column.units(kind) >= least)
             }

@@ -138,7 +138,9 @@ impl<'s> Subproblem<'s> {
                 }
                 Tally::PartsFromSize { class, .. } if class != own => {}
                 Tally::PartsFromSize { size: 1, .. } => self.start -= dual,
-                Tally::PartsFromSize { .. } | Tally::Copies(_) => self.start -= dual.max(0.0),
+                Tally::PartsFromSize { .. } | Tally::PartsFromSpend { .. } | Tally::Copies(_) => {
+                    self.start -= dual.max(0.0)
+                }
                 Tally::Pair(a, b) => pairs.push(([a, b], -dual)),
             }
         }
