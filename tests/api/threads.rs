@@ -22,7 +22,7 @@ partition_problem! {
         params: { seen: AtomicU64 },
         sizes: even,
         separability: separable,
-        minimize: |[x, y]| note_thread(&self.seen) + (x - y).abs(),
+        minimize: |[x, y]| note_thread(&self.seen) + (x - y) % 1_000_003,
     }
 
     /// A row is a job's time on each machine, and then its cost on each.

@@ -48,7 +48,7 @@ pub(crate) struct Member {
     /// The first agent of its group.
     pub leader: usize,
     /// On a leader, the part that the group is pinned to.
-    pub pin: Option<usize>,
+    pub pin: Option<u32>,
 }
 
 /// Joins the agents, each at `index` in `members`, and fails on a link that others plainly rule out.
@@ -79,7 +79,7 @@ pub(crate) fn join(
     for link in links.clone().filter(is_pin).chain(links.filter(|link| !is_pin(link))) {
         let [a, b] = link.agents().map(|agent| members[index(agent)].leader);
         let is_possible = match link {
-            Link::Pin { part, .. } => *members[a].pin.get_or_insert(part) == part,
+            Link::Pin { part, .. } => *members[a].pin.get_or_insert(part as u32) == part as u32,
             Link::Together(..) => true,
             Link::Apart(..) => {
                 a != b && (members[a].pin.is_none() || members[a].pin != members[b].pin)

@@ -47,7 +47,7 @@ impl Contraction {
         for (item, member) in members.iter().enumerate() {
             let row = &values[units.row(item) * d..][..d];
             let unit = if member.leader == item {
-                units.pins.extend(member.pin.map(|part| (units.weights.len(), part)));
+                units.pins.extend(member.pin.map(|part| (units.weights.len(), part as usize)));
                 units.values.extend(row);
                 units.first_items.push(item);
                 units.weights.push(1);

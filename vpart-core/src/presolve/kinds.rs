@@ -6,6 +6,9 @@ use crate::problem::Shape;
 use alloc::vec;
 use alloc::vec::Vec;
 
+/// Room for this many numbers spares a small input all reallocation.
+const FIRST_ROOM: usize = 1 << 10;
+
 impl Presolved {
     /// Takes rows of `attributes` values each, and their counts unless those are all one. Also
     /// returns the kind of each row, which is meaningless for a row with a count of zero.
@@ -27,6 +30,8 @@ impl Presolved {
             structure: Default::default(),
         };
         let mut kinds = vec![0; rows.len() / attributes];
+        input.values.reserve(rows.len().min(FIRST_ROOM));
+        input.counts.reserve(kinds.len().min(FIRST_ROOM));
         let mut order: Vec<(u64, u32)> = (0..kinds.len() as u32).map(|row| (0, row)).collect();
         for_each_kind(rows, attributes, &digits(rows, attributes), &mut order, &mut |equal| {
             let mut agents = 0;
@@ -35,7 +40,8 @@ impl Presolved {
                 agents += counts.map_or(1, |counts| counts[row as usize]);
             }
             if agents > 0 {
-                input.values.extend(&rows[equal[0].1 as usize * attributes..][..attributes]);
+                let row = &rows[equal[0].1 as usize * attributes..][..attributes];
+                row.iter().for_each(|&value| input.values.push(value));
                 input.counts.push(agents);
                 input.agents += agents;
             }

@@ -34,18 +34,27 @@ pub(crate) fn split(
     rules: &Rules,
     images: &Lists<u32>,
 ) -> (RuledKinds, Vec<u32>) {
-    // Units are read in their own order, since with a million the order of the rows is all cache misses.
-    let (mut classes, mut known) = (Vec::<Class>::with_capacity(units.len()), HashMap::new());
+    // Units are read in their own order, since that of the rows would be all cache misses. For the
+    // same reason the lists, which few units have, are numbered in a table of their own.
+    let mut classes = Vec::<Class>::with_capacity(units.len());
+    let (mut known, mut known_lists) = (HashMap::new(), HashMap::new());
     for (unit, kind) in kinds.iter_mut().enumerate().filter(|pair| units.count(pair.0) > 0) {
-        let (new, key) =
-            (classes.len(), (*kind, rules.homes(unit), rules.allowed(unit), images.get(unit)));
-        let is_unique = !rules.cliques_of(unit).is_empty();
-        let class = if is_unique { new } else { *known.entry(key).or_insert(new) };
+        let (new, image) = (classes.len() as u32, images.get(unit));
+        let class = if rules.cliques_of(unit).is_empty() {
+            let next = known_lists.len() as u32 + 1;
+            let lists = match (rules.homes(unit), rules.allowed(unit), image) {
+                ([], None, [_]) => 0,
+                lists => *known_lists.entry(lists).or_insert(next),
+            };
+            *known.entry((*kind, image.first().map_or(0, |&first| first), lists)).or_insert(new)
+        } else {
+            new
+        };
         if class == new {
             classes.push(Class { row: *kind, example: unit as u32, count: 0 });
         }
-        classes[class].count += units.count(unit);
-        *kind = class as u32;
+        classes[class as usize].count += units.count(unit);
+        *kind = class;
     }
     let mut order: Vec<_> =
         classes.iter().zip(0..).map(|(class, at)| (class.row.into(), at)).collect();

@@ -3,6 +3,7 @@
 use super::{Estimate, Profile, Run};
 use crate::base::error::Error;
 use crate::model::Model;
+use crate::model::kernel::TaskKernel;
 use crate::model::oracle::Oracle;
 use crate::presolve::Presolved;
 use crate::problem::Problem;
@@ -66,6 +67,30 @@ pub(crate) trait Listed {
         task: Task<'a>,
     ) -> Prepared<'a> {
         Self::prepare(task)
+    }
+}
+
+/// The same for an engine that evaluates whole partitions in batches.
+pub(crate) trait ListedWithKernel {
+    const PROFILE: Profile;
+
+    fn prepare<'a>(input: &'a Presolved, kernel: TaskKernel<'a>) -> Prepared<'a>;
+}
+
+impl<E: ListedWithKernel> Listed for E {
+    const PROFILE: Profile = <E as ListedWithKernel>::PROFILE;
+
+    fn prepare(Task { input, oracle, .. }: Task<'_>) -> Prepared<'_> {
+        let sums = input.parts() * input.attributes;
+        let kernel = TaskKernel::of_oracle(oracle, input.shape.maximize, sums);
+        <E as ListedWithKernel>::prepare(input, kernel)
+    }
+
+    fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(
+        model: &'a Model<'a, Pr, D>,
+        task: Task<'a>,
+    ) -> Prepared<'a> {
+        <E as ListedWithKernel>::prepare(task.input, TaskKernel::Inlined(model))
     }
 }
 

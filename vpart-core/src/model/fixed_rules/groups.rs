@@ -66,7 +66,7 @@ impl<'a> Groups<'a> {
         rules.confinements().for_each(|(agent, parts)| agents[agent].allowed.intersect(parts));
         for (at, &Member { leader, pin }) in members.iter().enumerate() {
             let mut allowed = agents[at].allowed;
-            allowed.intersect(pin.map_or(PartSet::ALL, |part| PartSet::EMPTY.with(part)));
+            allowed.intersect(pin.map_or(PartSet::ALL, |part| PartSet::EMPTY.with(part as usize)));
             let next_member = if leader == at { NONE } else { agents[leader].next_member };
             let (first_entry, weight, last_part) = (NONE, 0, 0);
             agents[at] = Agent {

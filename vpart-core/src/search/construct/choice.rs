@@ -15,6 +15,8 @@ const MOST_FINISHES: u64 = 1 << 25;
 /// Counted input can need far more shares than it has rows and parts. Beyond this many more, even
 /// the first good partition obeys the limits, and a crude one comes before it.
 const MOST_UNMETERED_SHARES: u64 = 1 << 21;
+/// Up to this many shares times sums, the greedy for several attributes comes before largest first.
+const MOST_UNMETERED_RATINGS: u64 = 1 << 18;
 
 impl Builder<'_, '_, '_> {
     pub(super) fn offer_all(&mut self) -> Result<(), Error> {
@@ -40,9 +42,18 @@ impl Builder<'_, '_, '_> {
         if input.rules.is_near() {
             self.offer_nearby(order, quotas)?;
         }
+        // The first rule runs whatever the limits, so it is the one that a practitioner would write.
+        let ratings = shares.saturating_mul((p * input.attributes) as u64);
+        let is_balanced_first = !self.has_load
+            && !self.packs()
+            && input.structure.grows_with_imbalance
+            && ratings <= MOST_UNMETERED_RATINGS;
         if self.packs() {
             self.offer_packings()?;
         } else {
+            if is_balanced_first {
+                self.offer(&|builder| builder.greedy(order, Rule::Balance))?;
+            }
             self.offer(&|builder| builder.largest_first(order, quotas))?;
         }
         if !machines.is_empty() && self.gauge.units.saturating_mul(p as u64) <= MOST_FINISHES {
@@ -53,7 +64,7 @@ impl Builder<'_, '_, '_> {
                 linearization.construct(self.run)?;
             }
         } else if !is_vast {
-            self.offer_refined(order)?;
+            self.offer_refined(order, is_balanced_first)?;
         }
         if !self.run.best.exists() && !input.rules.is_empty() {
             self.offer(&|builder| builder.largest_first(&builder.by_difficulty(order), quotas))?;
@@ -113,7 +124,7 @@ impl Builder<'_, '_, '_> {
     }
 
     /// The slower rules, which may beat largest first.
-    fn offer_refined(&mut self, order: &[u32]) -> Result<(), Error> {
+    fn offer_refined(&mut self, order: &[u32], has_balanced: bool) -> Result<(), Error> {
         let (input, p) = (self.task.input, self.task.input.parts());
         let (shape, is_balanced) = (input.shape, input.structure.grows_with_imbalance);
         // A convex type problem is a flow, which is solved exactly in less time than these take.
@@ -132,7 +143,7 @@ impl Builder<'_, '_, '_> {
             let is_even = input.sizes.rules[0].most < input.agents.div_ceil(p as u64) * 3 / 2;
             self.offer(&|builder| builder.differencing(order, is_even))?;
         }
-        if !self.has_load && (is_balanced || !is_read) {
+        if !self.has_load && (is_balanced || !is_read) && !has_balanced {
             self.offer(&|builder| builder.greedy(order, Rule::Balance))?;
         }
         let is_settled =

@@ -1,7 +1,7 @@
 //! A partial partition, as list scheduling builds it. It knows how much of a kind each part can
 //! still take, so that the agents who are left can bring every part up to its least size.
 
-use super::gauge::capacities;
+use super::gauge::{capacities, distinct_parts};
 use crate::base::error::Limit;
 use crate::base::lists::Lists;
 use crate::base::meter::Meter;
@@ -21,6 +21,8 @@ pub(super) struct Draft<'a> {
     /// The agents that are left, beyond those that the least sizes still need.
     spare: u64,
     taken: Taken,
+    /// Whether only the sizes limit what a part takes.
+    is_plain: bool,
     pub shares: Vec<Share>,
 }
 
@@ -47,6 +49,8 @@ impl<'a> Draft<'a> {
             sizes: vec![0; p],
             spare: input.agents.saturating_sub(ranges.iter().map(|range| range.0).sum()),
             ranges,
+            is_plain: input.rules.is_empty()
+                && distinct_parts(input).all(|k| capacities(input, k).is_empty()),
             taken: Taken::new(input.rules.cliques()),
             shares,
         })
@@ -101,6 +105,10 @@ impl<'a> Draft<'a> {
     /// The same, within the capacities.
     #[inline]
     pub fn fit(&self, kind: usize, k: usize) -> u64 {
+        if self.is_plain { self.seats(k) } else { self.fit_with_limits(kind, k) }
+    }
+
+    fn fit_with_limits(&self, kind: usize, k: usize) -> u64 {
         let mut units = self.room(kind, k);
         for capacity in capacities(self.input, k) {
             let need = capacity.form.of(self.input.row(kind), self.input.rules.weight(kind) as i64);
@@ -112,7 +120,7 @@ impl<'a> Draft<'a> {
         units
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, kind: usize, part: usize, units: u64) {
         let (input, agents) = (self.input, units * self.input.rules.weight(kind));
         self.spare = self.spare.saturating_sub(agents.saturating_sub(self.lack(part)));

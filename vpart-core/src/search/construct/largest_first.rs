@@ -96,8 +96,10 @@ impl Builder<'_, '_, '_> {
             let load = self.values[share.kind].wrapping_mul(share.agents as i64);
             loads[share.part] = loads[share.part].wrapping_add(load);
         }
+        // With all leaves equally deep, an update takes no branch that is hard to predict.
+        let leaf = |k: usize| loads.get(k).map_or(CLOSED, |&load| key(load, draft.sizes[k], k));
         Scheduler {
-            lightest: Tournament::new((0..loads.len()).map(|k| key(loads[k], draft.sizes[k], k))),
+            lightest: Tournament::new((0..loads.len().next_power_of_two()).map(leaf)),
             draft,
             loads,
             cursors: vec![0; input.rules.cliques().len() + 1],
@@ -135,7 +137,7 @@ impl Scheduler<'_> {
         if self.draft.seats(k) == 0 { CLOSED } else { key(self.loads[k], self.draft.sizes[k], k) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, kind: usize, value: i64, part: usize, units: u64) {
         self.draft.place(kind, part, units);
         self.loads[part] = self.loads[part].wrapping_add(value.wrapping_mul(units as i64));

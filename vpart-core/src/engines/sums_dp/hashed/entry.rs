@@ -1,12 +1,11 @@
 //! The entry in the planner's list.
 
 use crate::base::method::Method;
-use crate::model::Model;
 use crate::model::kernel::TaskKernel;
 use crate::presolve::Presolved;
-use crate::problem::{Problem, Shape};
+use crate::problem::Shape;
 use crate::search::Profile;
-use crate::search::engine::{Forecast, Listed, Prepared, Task, stateless};
+use crate::search::engine::{Forecast, ListedWithKernel, Prepared, stateless};
 
 pub(crate) const fn applies(_: &Shape, _: usize) -> bool {
     true
@@ -14,7 +13,7 @@ pub(crate) const fn applies(_: &Shape, _: usize) -> bool {
 
 pub(crate) struct Entry;
 
-impl Listed for Entry {
+impl ListedWithKernel for Entry {
     const PROFILE: Profile = Profile {
         method: Method::HashedTable,
         description: "",
@@ -24,22 +23,10 @@ impl Listed for Entry {
         keeps_rules: false,
     };
 
-    fn prepare(Task { input, oracle, .. }: Task<'_>) -> Prepared<'_> {
-        let sums = input.parts() * input.attributes;
-        with_kernel(input, TaskKernel::of_oracle(oracle, input.shape.maximize, sums))
+    fn prepare<'a>(input: &'a Presolved, kernel: TaskKernel<'a>) -> Prepared<'a> {
+        let (estimate, counts_all) = super::forecast(input, kernel.get().steps())?;
+        stateless(Forecast::table(estimate), move |run| {
+            super::solve(input, counts_all, kernel.get(), run)
+        })
     }
-
-    fn prepare_inlined<'a, Pr: Problem<D>, const D: usize>(
-        model: &'a Model<'a, Pr, D>,
-        task: Task<'a>,
-    ) -> Prepared<'a> {
-        with_kernel(task.input, TaskKernel::Inlined(model))
-    }
-}
-
-fn with_kernel<'a>(input: &'a Presolved, kernel: TaskKernel<'a>) -> Prepared<'a> {
-    let (estimate, counts_all) = super::forecast(input, kernel.get().steps())?;
-    stateless(Forecast::table(estimate), move |run| {
-        super::solve(input, counts_all, kernel.get(), run)
-    })
 }
