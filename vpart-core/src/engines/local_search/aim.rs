@@ -79,7 +79,8 @@ impl Walker {
             false => mean(self.loss.abs()),
         };
         aim.judges_cost = land.guide == Guide::Closure
-            || land.guide == Guide::Imbalance && (turn % 2 == 1 || self.cycle.trims);
+            || land.guide == Guide::Imbalance
+                && (turn % if land.is_glassy { 4 } else { 2 } == 1 || self.cycle.trims);
         let is_trusted = input.structure.grows_with_imbalance || turn % 4 != 3;
         aim.is_filtered = aim.judges_cost && land.guide == Guide::Imbalance && is_trusted;
         aim.judges = aim.judges_cost || land.has_opaque_constraints;

@@ -14,18 +14,18 @@ pub(super) struct Neighbourhood {
     pub order: u32,
     /// Whether a bundle is tried only against those that nearly even out one form.
     pub is_matched: bool,
-    /// Its share of the work while nothing improves.
-    pub least_share: f64,
+    /// Its share of the work while nothing improves, as a rule and in a glassy landscape.
+    pub least_shares: [f64; 2],
 }
 
 /// Small ones move fast, and large ones find the rare exchange that closes the last unit.
 pub(super) const NEIGHBOURHOODS: [Neighbourhood; 6] = [
-    Neighbourhood { items: 16, order: 1, is_matched: false, least_share: 0.2 },
-    Neighbourhood { items: 6, order: 2, is_matched: false, least_share: 0.2 },
-    Neighbourhood { items: 3, order: 1, is_matched: false, least_share: 0.05 },
-    Neighbourhood { items: 64, order: 1, is_matched: true, least_share: 0.05 },
-    Neighbourhood { items: 14, order: 2, is_matched: false, least_share: 0.05 },
-    Neighbourhood { items: 20, order: 3, is_matched: true, least_share: 0.05 },
+    Neighbourhood { items: 16, order: 1, is_matched: false, least_shares: [0.2, 0.1] },
+    Neighbourhood { items: 6, order: 2, is_matched: false, least_shares: [0.2, 0.02] },
+    Neighbourhood { items: 3, order: 1, is_matched: false, least_shares: [0.05, 0.02] },
+    Neighbourhood { items: 64, order: 1, is_matched: true, least_shares: [0.05, 1.0] },
+    Neighbourhood { items: 14, order: 2, is_matched: false, least_shares: [0.05, 0.02] },
+    Neighbourhood { items: 20, order: 3, is_matched: true, least_shares: [0.05, 0.0] },
 ];
 
 /// Some units of one kind.

@@ -193,7 +193,8 @@ impl Walker {
         let least = PATIENCE * (parts + 8);
         // Few of the exchanges of a pair are free of moves, and they take longer to find.
         let least = least + if input.rules.is_near() { land.gauge.units.min(1 << 10) } else { 0 };
-        let length = least << self.rng.u32(..=(cycle.now / least / 2).max(4).ilog2());
+        let longest = (cycle.now / least / 2).max(4).ilog2();
+        let length = least << if land.is_glassy { longest } else { self.rng.u32(..=longest) };
         let is_constraint =
             self.aim.target.is_some() || self.aim.closes || !has_record || cycle.trims;
         let is_hot = !is_descent && !cycle.rises.is_empty() && (!is_constraint || self.rng.bool());
@@ -202,7 +203,8 @@ impl Walker {
         (cycle.end_at, cycle.review_at) = (cycle.cold_at + cycle.patience, cycle.now + parts + 8);
         if is_hot {
             cycle.rises.sort_by_word(|&value| value);
-            let rank = self.rng.stride(cycle.rises.len().div_ceil(2) as u64) as usize - 1;
+            let median = cycle.rises.len().div_ceil(2) as u64;
+            let rank = if land.is_glassy { median } else { self.rng.stride(median) } as usize - 1;
             cycle.cooling = cycle.rises[rank] / length as f64;
         }
         if !is_descent && (land.has_gaps || self.cycle.fruitless % 4 == 3) && !self.cycle.trims {

@@ -7,12 +7,17 @@
 use super::bundles::{Bundle, bits};
 use super::landscape::Guide;
 use super::walker::{Context, Walker};
+use crate::base::simd_level;
 use crate::presolve::structure::LinearForm;
 use crate::search::construct::gauge::{capacities, fixed_charge, loss_form};
 use alloc::vec::Vec;
+use fearless_simd::dispatch;
 
 /// A penalty is the overload plus this times its square. More spreads an overload over more parts.
 const CONVEXITY: f64 = 0.125;
+
+/// The exchanges that are rated together where there are many squares.
+pub(super) const LANES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Term {
@@ -51,6 +56,29 @@ impl Term {
             }
         }
     }
+}
+
+/// Adds many squares, each for giving `given` and taking each of `taken`, with the sums in
+/// registers. The order of the operations is that of [`Term::add_row`].
+pub(super) fn add_squares(
+    squares: &[Term],
+    (given, given_stride): (&[f64], usize),
+    (taken, taken_stride): (&[f64], usize),
+    energies: &mut [[f64; LANES]],
+) {
+    dispatch!(simd_level(), _ => for (block, energies) in energies.iter_mut().enumerate() {
+        let mut sums = *energies;
+        for (index, term) in squares.iter().enumerate() {
+            let Term::Square { centre, weight } = *term else { break };
+            let centre = centre - given[index * given_stride];
+            let taken = &taken[index * taken_stride + block * LANES..][..LANES];
+            for lane in 0..LANES {
+                let off = centre + taken[lane];
+                sums[lane] += weight * off * off;
+            }
+        }
+        *energies = sums;
+    });
 }
 
 #[derive(Clone, Default)]

@@ -2,6 +2,7 @@
 //! broken by chance. It is made if it is not uphill, or by the Metropolis rule.
 
 use super::bundles::{Bundle, NEIGHBOURHOODS, Neighbourhood, bits};
+use super::energy::{LANES, add_squares};
 use super::landscape::Guide;
 use super::walker::{Context, Walker};
 use crate::base::error::Error;
@@ -11,6 +12,8 @@ use core::ops::Range;
 /// A matched bundle is tried against this many on each side of its ideal partner, for each term.
 /// More serve the other terms better.
 const PARTNERS: usize = 2;
+/// With fewer squares, a loop for each is as fast as blocks.
+const FEWEST_BLOCKED: usize = 4;
 
 struct Choice {
     energy: f64,
@@ -86,15 +89,30 @@ impl Walker {
         {
             (*energy, *imbalance) = (base + bundle.energy, 0.0);
         }
-        for (index, term) in self.terms.list.iter().enumerate() {
-            let given = first.values[index * first.bundles.len() + given];
-            let taken = &second.values[index * second.bundles.len()..][taken.clone()];
-            term.add_row(
-                given,
-                taken,
-                if index < self.terms.squares { imbalances } else { energies },
+        let (squares, blocked) = (self.terms.squares, self.blocked(len));
+        if blocked > 0 {
+            add_squares(
+                &self.terms.list[..squares],
+                (&first.values[given..], first.bundles.len()),
+                (&second.values[taken.start..], second.bundles.len()),
+                imbalances.as_chunks_mut().0,
             );
         }
+        let first_term = if blocked == len { squares } else { 0 };
+        for (index, term) in self.terms.list.iter().enumerate().skip(first_term) {
+            let given = first.values[index * first.bundles.len() + given];
+            let taken = &second.values[index * second.bundles.len()..][taken.clone()];
+            match index < squares {
+                true => term.add_row(given, &taken[blocked..], &mut imbalances[blocked..]),
+                false => term.add_row(given, taken, energies),
+            }
+        }
+    }
+
+    /// How many of a row's exchanges have their squares added in blocks.
+    #[inline]
+    fn blocked(&self, len: usize) -> usize {
+        if self.terms.squares < FEWEST_BLOCKED { 0 } else { len - len % LANES }
     }
 
     /// The bundles, and the rise in energy.
@@ -147,7 +165,10 @@ impl Walker {
                             ..(nearest + reach).min(takers.end);
                     }
                     self.rate_row(given, taken.clone(), base, &mut rows);
-                    meter.spend((12 + 6 * terms + taken.len() * (3 + terms) * 2 / 3) as u64)?;
+                    let saved = self.blocked(taken.len()) * self.terms.squares * 4 / 5;
+                    meter.spend(
+                        (12 + 6 * terms + (taken.len() * (3 + terms) - saved) * 2 / 3) as u64,
+                    )?;
                     for (at, (&energy, &imbalance)) in taken.zip(rows[0].iter().zip(&*rows[1])) {
                         let energy = energy + aim.imbalance * imbalance;
                         if energy + choice.least_judged <= choice.energy + choice.tolerance

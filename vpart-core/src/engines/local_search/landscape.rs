@@ -12,6 +12,9 @@ use crate::search::construct::gauge::{
 };
 use alloc::vec::Vec;
 
+/// From here on a landscape counts as glassy. With fewer, matching and short cycles do better.
+const MANY_ATTRIBUTES: usize = 12;
+
 /// What rates an exchange. All but the last are arithmetic on linear forms, without the closures.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Guide {
@@ -39,6 +42,9 @@ pub(super) struct Landscape<'a> {
     pub has_gaps: bool,
     pub has_charges: bool,
     pub is_real: bool,
+    /// Whether so many attributes are balanced that hardly an exchange is good in all. Such a landscape
+    /// has no plateaus and no shallow optima, and yields only to slow annealing with long lists.
+    pub is_glassy: bool,
     /// Of each attribute that the search for a threshold varies.
     reaches: Vec<Option<Reach>>,
 }
@@ -87,6 +93,7 @@ impl<'a> Landscape<'a> {
             has_gaps: !input.sizes.are_intervals(),
             has_charges: guide == Guide::Linear
                 && distinct_parts(input).any(|k| fixed_charge(input, k) > 0.0),
+            is_glassy: guide == Guide::Imbalance && input.attributes >= MANY_ATTRIBUTES,
             is_real: oracle.is_real(),
             reaches,
         }

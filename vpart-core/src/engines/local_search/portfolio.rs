@@ -147,6 +147,8 @@ impl<'a> Portfolio<'a> {
     fn walk(&mut self, stale_for: u64, run: &mut Run<'_>) -> Result<(), Error> {
         let (input, incumbent, goal) = (self.task.input, self.incumbent(run), self.goal(run));
         let wanted = match (stale_for / STALE_STEPS.max(4 * self.turn)).checked_ilog(8) {
+            // Each walk needs all the length that it can get.
+            Some(growth) if self.land.is_glassy => WALKERS.0 << growth.saturating_sub(2).min(3),
             Some(growth) => (WALKERS.0 << growth.min(8)).min(WALKERS.1),
             None => 1,
         };

@@ -84,7 +84,10 @@ impl Walker {
             spend_limit,
             aim: Aim::default(),
             cycle: Cycle::default(),
-            neighbourhoods: Bandit::new(NEIGHBOURHOODS.map(|hood| hood.least_share), 0.98),
+            neighbourhoods: Bandit::new(
+                NEIGHBOURHOODS.map(|hood| hood.least_shares[usize::from(cx.land.is_glassy)]),
+                0.98,
+            ),
             stride: 1,
             sides: Default::default(),
             terms: Terms::default(),

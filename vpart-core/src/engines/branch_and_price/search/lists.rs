@@ -14,7 +14,7 @@ use crate::base::error::Error;
 use alloc::rc::Rc;
 
 /// A slow scan is not to be repeated, so its list gets a byte for this many of its steps.
-const STEPS_PER_LISTED_BYTE: f64 = 25.0;
+const STEPS_PER_LISTED_BYTE: f64 = 100.0;
 /// The work and the memory for a list grow by this factor from one try to the next.
 const LIST_GROWTH: u64 = 4;
 /// A list may have this share of the memory, and twice that while it is gathered.
