@@ -9,6 +9,8 @@ mod measure;
 #[path = "../../examples/penguins/mod.rs"]
 mod penguins;
 mod scaling;
+#[cfg(feature = "rayon")]
+mod searches;
 mod tables;
 mod teams;
 #[cfg(feature = "rayon")]
@@ -31,6 +33,8 @@ fn main() {
         ("wordings", wordings::run),
         #[cfg(feature = "rayon")]
         ("threads", threads::two_against_one),
+        #[cfg(feature = "rayon")]
+        ("searches", searches::two_against_one),
     ];
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     for (name, run) in groups {

@@ -28,7 +28,7 @@ const STEPS_UNAIDED: u64 = 1 << 22;
 /// The least and the most steps of a turn. Longer turns wait less for the slowest worker.
 const TURN: (u64, u64) = (1 << 18, 1 << 21);
 /// Threads do not look at the limits, so their rounds are at most this share of the work so far.
-const OVERRUN: u64 = 32;
+const OVERRUN: u64 = 16;
 
 #[derive(Default)]
 struct Worker {

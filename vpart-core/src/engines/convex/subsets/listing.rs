@@ -9,8 +9,8 @@ use super::agents::Agents;
 use super::halves::{Half, Row};
 use super::join::Join;
 use super::sweep::{Lists, Sweep};
-use super::workers::{WORKERS, take_turns};
-use crate::base::error::{Error, Limit};
+use super::workers::{WORKERS, side_by_side, take_turns};
+use crate::base::error::Error;
 use crate::base::meter::Meter;
 use crate::model::oracle::Oracle;
 use crate::problem::sizes::Sizes;
@@ -52,8 +52,9 @@ impl Listing {
         agents: &Agents,
         first: usize,
         (window, sizes): (Span, Sizes),
+        oracle: &dyn Oracle,
         meter: &mut Meter<'_>,
-    ) -> Result<Self, Limit> {
+    ) -> Result<Self, Error> {
         let (n, census) = (agents.kinds.len(), agents.census(first, window.1));
         meter.spend(200 * n as u64)?;
         let skipped = (0..first).filter(|agent| agents.negative >> agent & 1 == 1);
@@ -70,11 +71,14 @@ impl Listing {
         let slab_keys = SLAB_KEYS.min(room).min(census.pairs()).max(64.0);
         let slabs = 4.0 + census.pairs() / (2.0 * slab_keys);
         let ranges = [first..split, split..n];
-        let mut half = |side: usize| {
+        let half = |side: usize, meter: &mut Meter<'_>| {
             let range = (ranges[side].clone(), slabs);
             Half::new(agents, range, ceiling, [side == 1, is_grouped], meter)
         };
-        let halves = [half(0)?, half(1)?];
+        let halves = match workers {
+            1 => [half(0, meter)?, half(1, meter)?],
+            _ => side_by_side(oracle, meter, &half)?,
+        };
         let low = window.0.saturating_sub(complement.sum).saturating_sub(halves[1].most_sum).max(0);
         let keys = (low, ceiling.min(halves[0].most_sum).max(low));
         let lists = Lists {

@@ -64,9 +64,13 @@ impl TwoParts {
         while let Some(window) = self.window(agents).filter(|_| !solver.is_proven()) {
             let listing = match &mut self.listing {
                 Some(listing) => listing,
-                none => {
-                    none.insert(Listing::new(agents, 1, (window, sizes.clone()), solver.meter())?)
-                }
+                none => none.insert(Listing::new(
+                    agents,
+                    1,
+                    (window, sizes.clone()),
+                    solver.oracle,
+                    solver.meter(),
+                )?),
             };
             listing.narrow(window);
             let listed = listing.advance(ROOM, solver.oracle, solver.meter());

@@ -144,8 +144,13 @@ impl<S: Score> Weakening<S> {
             (average.saturating_sub(agents.least_sum) / 32).max(self.width.saturating_mul(2));
         let width = ((self.width as f64 * factor) as i64).clamp(self.width, most);
         let Some(window) = pass(solver, agents, width).1 else { return Ok(()) };
-        let listing =
-            Listing::new(agents, 0, (window, input.sizes.set(0).clone()), solver.meter())?;
+        let listing = Listing::new(
+            agents,
+            0,
+            (window, input.sizes.set(0).clone()),
+            solver.oracle,
+            solver.meter(),
+        )?;
         (self.listing, self.listed_width, self.room) = (Some(listing), width, room);
         self.subsets = Vec::new();
         Ok(())

@@ -2,7 +2,7 @@
 //!
 //! The course of a search depends on that number and never on the number of threads.
 
-use crate::base::error::Error;
+use crate::base::error::{Error, Limit};
 use crate::base::meter::Meter;
 use crate::model::oracle::Oracle;
 use crate::search::rounds::round;
@@ -32,4 +32,21 @@ pub(super) fn take_turns<T: Send>(
         let ended = turn(oracle, worker, steps, &mut meter);
         (meter.spent(), ended)
     })
+}
+
+/// Makes two things at once. The end of a slice does not cut that short, or it would start over.
+pub(super) fn side_by_side<T: Send>(
+    oracle: &dyn Oracle,
+    meter: &mut Meter<'_>,
+    make: &(dyn Fn(usize, &mut Meter<'_>) -> Result<T, Limit> + Sync),
+) -> Result<[T; 2], Error> {
+    let mut sides = [(0, None), (1, None)];
+    let ended = round(oracle, &mut sides, u32::MAX.into(), meter, &|_, (side, made), mut meter| {
+        let ended = make(*side, &mut meter).map(|thing| *made = Some(thing));
+        (meter.spent(), ended.map_err(Error::from))
+    });
+    match sides {
+        [(_, Some(first)), (_, Some(second))] => Ok([first, second]),
+        _ => Err(ended.err().unwrap_or(Limit::Work { allowed: meter.limits().work }.into())),
+    }
 }
