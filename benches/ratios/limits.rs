@@ -68,14 +68,14 @@ pub fn overshoot() {
     let [(problem, narrow), (_, few), (_, wide)] =
         [(90, 400), (16, 1 << 20), (46, 1 << 50)].map(|(n, largest)| rugged(n, largest));
     let points: Vec<[i64; 3]> =
-        (0..300).map(|j| [j * j % 1013, j * j * j % 997, j * 7919 % 1009]).collect();
+        (0..3000).map(|j| [j * j % 1013, j * j * j % 997, j * 7919 % 1009]).collect();
     cut_off!(Enumeration, problem.instance(&narrow));
     cut_off!(DenseTable, problem.instance(&narrow));
     cut_off!(HashedTable, problem.instance(&few));
     cut_off!(LocalSearch, problem.instance(&narrow));
     cut_off!(TypesTable, Squares { parts: 7 }.instance(&wide[..20]));
     cut_off!(Augmentation, Squares { parts: 5 }.instance(&wide));
-    cut_off!(SubsetSearch, Squares { parts: 5 }.instance(&wide));
+    cut_off!(SubsetSearch, Squares { parts: 3 }.instance(rugged(70, 1 << 50).1));
     cut_off!(ConvexFlow, Heads.instance([1 << 40; 40]));
     cut_off!(Vertices, Spread.instance(&points));
     cut_off!(Pricing, Budgeted.instance(&points[..24]));

@@ -2,7 +2,7 @@
 
 use crate::measure::{in_turns, report};
 use fastrand::Rng;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::collections::HashSet;
 use std::hint::black_box;
 use std::time::Instant;
@@ -74,16 +74,22 @@ pub fn hashed() {
 }
 
 partition_problem! {
-    /// Notes when it is first evaluated, which is when the fill ends.
+    /// Notes when it is evaluated more often than first partitions take, which is when the fill ends.
     struct Stopwatch {
         parts: 2,
         attributes: 1,
-        params: { filled: OnceCell<Instant> },
+        params: { calls: Cell<u32>, filled: OnceCell<Instant> },
         separability: general,
-        minimize: |_| {
+        minimize: |x| self.note_call(x[0][0]),
+    }
+}
+
+impl Stopwatch {
+    fn note_call(&self, sum: i64) -> i64 {
+        if self.calls.replace(self.calls.get() + 1) == 1000 {
             self.filled.get_or_init(Instant::now);
-            0
-        },
+        }
+        sum
     }
 }
 
@@ -92,7 +98,8 @@ partition_problem! {
 pub fn fill() {
     let (_, values) = rugged(1500, 10_000);
     let ours = || {
-        let (stopwatch, started) = (Stopwatch { filled: OnceCell::new() }, Instant::now());
+        let (stopwatch, started) =
+            (Stopwatch { calls: Cell::new(0), filled: OnceCell::new() }, Instant::now());
         stopwatch.instance(&values).method(Method::DenseTable).threads(1).solve().expect("it fits");
         stopwatch.filled.get().map(|filled| *filled - started)
     };

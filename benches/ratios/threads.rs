@@ -43,6 +43,12 @@ pub fn two_against_one() {
     }
     let crates = [([312, 59], 60), ([346, 248], 60), ([310, 512], 60)];
     compare(Method::TypesTable, &|threads| {
-        Freight.counted(crates).threads(threads).solve().expect("it fits").cost()
+        Freight
+            .counted(crates)
+            .method(Method::TypesTable)
+            .threads(threads)
+            .solve()
+            .expect("it fits")
+            .cost()
     });
 }

@@ -21,10 +21,11 @@ use alloc::vec::Vec;
 /// Faster growth switches engines less often, and lets an unlucky one hold up the others longer.
 const GROWTH: u64 = 2;
 const SHORTEST_SLICE: u64 = 1 << 18;
-/// The first turn of a search that opens, which is enough on most real data.
-const FIRST_TRY: f64 = 1.5e6;
-/// No opening holds up the other engines for longer than this.
-const LONGEST_OPENING: f64 = 5e7;
+/// The first turn of a search that opens, which is enough on most real data: at least, and for each
+/// number of the input.
+const FIRST_TRY: (f64, f64) = (1.5e6, 100.0);
+/// No opening holds up the other engines for longer than this many first turns.
+const LONGEST_OPENING: f64 = 32.0;
 /// The shares of a table's estimate that others may use first, for each unit of their promise: an
 /// exact search that opens or has raised the bound, any other, and a heuristic. More find more short
 /// cuts, and delay the table where there is none.
@@ -164,17 +165,18 @@ impl<'a> Field<'a> {
 
     /// Gives growing turns to the searches that open, up to their estimates, and says whether one
     /// had a proof.
-    fn open(&mut self, run: &mut Run<'_>) -> Result<bool, Error> {
+    fn open(&mut self, input: &Presolved, run: &mut Run<'_>) -> Result<bool, Error> {
+        let first = FIRST_TRY.0.max(FIRST_TRY.1 * input.values().len() as f64);
+        let (mut turn, longest) = (first, LONGEST_OPENING * first);
         let allowance = |candidate: &Candidate<'_>| match candidate.forecast() {
             Forecast { opens: false, .. } => 0.0,
             Forecast { promise: 0.5.., estimate, .. } => {
-                let least = if candidate.is_exact() { FIRST_TRY } else { SHORTEST_SLICE as f64 };
-                estimate.steps.clamp(least, LONGEST_OPENING)
+                let least = if candidate.is_exact() { first } else { SHORTEST_SLICE as f64 };
+                estimate.steps.clamp(least, longest)
             }
             _ => SHORTEST_SLICE as f64,
         };
-        let mut turn = FIRST_TRY;
-        while !self.has_negligible_table() && turn < LONGEST_OPENING {
+        while !self.has_negligible_table() && turn < longest {
             if self.round(run, |candidate| (allowance(candidate) - candidate.spent).min(turn))? {
                 return Ok(true);
             }
@@ -318,7 +320,7 @@ impl<'a> Portfolio<'a> {
         }
         field.enter(self, false);
         // Estimating the tables takes longer than meeting a bound often does.
-        if field.open(run)? {
+        if field.open(self.task.input, run)? {
             return Ok(());
         }
         field.enter(self, true);
