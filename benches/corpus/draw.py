@@ -32,6 +32,18 @@ def triplets(rng: Random, bins: int) -> list[list[int]]:
     return items
 
 
+def tight(make: Callable[[], list[list[int]]], capacity: int, slack: int) -> Json:
+    """Draws until the total nearly fills a whole number of bins, as in the sets that were picked for being hard."""
+    while -sum(size for size, in (items := make())) % capacity > slack:
+        pass
+    return packing(items, capacity)
+
+
+def demanded(rng: Random) -> list[list[int]]:
+    """In the manner of Wäscher and Gau: some dozen lengths, each wanted a few times."""
+    return [item for item in uniform(rng, 55, 1, 5000) for _ in range(rng.randint(1, 5))]
+
+
 def assignment(rng: Random, kind: str, p: int, n: int) -> Json:
     """Types C, D and E. In the last two a job costs less where it takes longer, which makes them hard."""
     def job() -> tuple[int, int]:
@@ -58,6 +70,8 @@ CLASSES: dict[str, Callable[[Random], Json]] = {
     "bins-falkenauer-t120": lambda rng: packing(triplets(rng, 40), 1000),
     "bins-scholl-hard-n200": lambda rng: packing(uniform(rng, 200, 20_000, 35_000), 100_000),
     "bins-schwerin-n100": lambda rng: packing(uniform(rng, 100, 150, 200), 1000),
+    "bins-waescher": lambda rng: tight(lambda: demanded(rng), 10_000, 50),
+    "bins-schoenfield-n180": lambda rng: tight(lambda: uniform(rng, 180, 1, 800), 1000, 70),
     "bins-vector-n100-d3": lambda rng: packing(uniform(rng, 100, 20, 100, 3), 150),
     "assign-c-p10-n100": lambda rng: assignment(rng, "c", 10, 100),
     "assign-c-p20-n200": lambda rng: assignment(rng, "c", 20, 200),

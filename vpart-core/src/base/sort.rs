@@ -164,24 +164,26 @@ mod tests {
     use super::*;
     use crate::base::random::Rng;
 
+    type Item = (i64, usize);
+
     #[test]
     fn every_sort_agrees_with_the_standard_stable_one() {
         let mut rng = Rng::with_seed(1);
         for len in (0..30).chain([FEWEST_FOR_RADIX - 1, FEWEST_FOR_RADIX, 3000]) {
             for spare_bits in [63, 60, 45, 31, 30, 0] {
                 let item = |at| (rng.u64(..) as i64 >> spare_bits, at);
-                let items: Vec<(i64, usize)> = (0..len).map(item).collect();
-                let sorted = |sort: &dyn Fn(&mut [(i64, usize)])| {
+                let items: Vec<Item> = (0..len).map(item).collect();
+                let sorted = |sort: fn(&mut [Item])| {
                     let mut items = items.clone();
                     sort(&mut items);
                     items
                 };
-                let rising = sorted(&|all| all.sort_by_key(|item| item.0));
-                assert_eq!(sorted(&|all| all.sort_by_word(|item| item.0)), rising);
-                assert_eq!(sorted(&|all| all.sort_on(|item| item.0)), rising);
+                let rising = sorted(|all| all.sort_by_key(|item| item.0));
+                assert_eq!(sorted(|all| all.sort_by_word(|item| item.0)), rising);
+                assert_eq!(sorted(|all| all.sort_on(|item| item.0)), rising);
                 assert_eq!(
-                    sorted(&|all| all.sort_by_word(|item| Reverse(item.0 as f64))),
-                    sorted(&|all| all.sort_by(|a, b| (b.0 as f64).total_cmp(&(a.0 as f64)))),
+                    sorted(|all| all.sort_by_word(|item| Reverse(item.0 as f64))),
+                    sorted(|all| all.sort_by(|a, b| (b.0 as f64).total_cmp(&(a.0 as f64)))),
                 );
             }
         }

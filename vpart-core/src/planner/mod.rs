@@ -2,6 +2,8 @@
 
 pub(crate) mod describe;
 #[cfg(feature = "alloc")]
+mod field;
+#[cfg(feature = "alloc")]
 pub(crate) mod list;
 mod plan;
 #[cfg(feature = "alloc")]

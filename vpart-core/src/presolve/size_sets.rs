@@ -3,7 +3,7 @@
 use super::size_sums;
 use crate::base::error::{Error, Why};
 
-use crate::problem::sizes::{PartRule, SizeRules, Sizes, link_rules};
+use crate::problem::sizes::{PartRule, SizeRules, Sizes, link_rules, mark_last_twins};
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
@@ -75,11 +75,7 @@ impl SizeSets {
         for (k, rule) in self.rules.iter_mut().enumerate() {
             rule.twin = if may_be_twin(k) { latest[self.set_of_part[k]].replace(k) } else { None };
         }
-        let mut only_twins_follow = true;
-        for (k, rule) in self.rules.iter_mut().enumerate().rev() {
-            rule.only_twins_follow = only_twins_follow;
-            only_twins_follow &= rule.twin.is_some_and(|twin| twin + 1 == k);
-        }
+        mark_last_twins(&mut self.rules);
     }
 
     #[inline]

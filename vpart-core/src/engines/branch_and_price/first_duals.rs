@@ -6,6 +6,7 @@ use super::residual::Path;
 use super::solver::Solver;
 use crate::base::integer::gcd;
 use crate::base::tolerance::rounding_error;
+use crate::search::engine::Task;
 use alloc::vec::Vec;
 
 /// A capacity counts towards the volume duals if its total needs within this of the most parts.
@@ -46,40 +47,43 @@ impl Solver<'_> {
     pub fn tangent_duals(&self) -> Option<Certificate> {
         let (problem, input) = (&self.problem, self.problem.input);
         let [class] = &problem.classes[..] else { return None };
-        let is_convex = input.shape.is_convex() && !input.shape.maximize;
-        if !(input.shape.is_complete() && input.shape.is_sum())
-            || !(is_convex || input.structure.grows_with_imbalance)
-            || input.shape.has_conditions()
-            || input.rules.has_weights()
-        {
+        let (shape, part) = (&input.shape, class.parts[0]);
+        let is_convex = shape.is_convex() || input.structure.grows_with_imbalance;
+        let is_free = !shape.has_conditions() && !input.rules.has_weights();
+        if !(shape.is_complete() && shape.is_sum() && is_convex && is_free) {
             return None;
         }
-        let (residual, part) = (self.residual(&Path::default()), class.parts[0]);
-        let (mut duals, sign) =
-            (Duals::zero(&residual), if input.shape.maximize { -1.0 } else { 1.0 });
-        let (least_size, most_size) = input.sizes.set(part).hull()?;
+        let residual = self.residual(&Path::default());
+        let mut duals = Duals::zero(&residual);
         for i in 0..input.attributes {
-            let unit = input.column(i).fold(0, |unit, value| gcd(value.unsigned_abs(), unit));
-            let (unit, reach) = (i64::try_from(unit.max(1)).ok()?, input.reach(i));
-            let (total, p) =
-                (reach.of_sizes(input.agents, input.agents).0 / unit, input.parts() as i64);
-            let (lowest, highest) = reach.of_sizes(least_size, most_size.min(input.agents));
-            // The nearest sums on each side of the average.
-            let below = total.saturating_sub(1).div_euclid(p).saturating_mul(unit).max(lowest);
-            let above = total.div_euclid(p).saturating_add(1).saturating_mul(unit).min(highest);
-            let middle = total.div_euclid(p) * unit;
-            let term = |sum| Some(sign * problem.task.oracle.term(part, i, sum).ok()?.to_f64());
-            let slope = (term(above)? - term(below)?) / above.abs_diff(below).max(1) as f64;
-            duals
-                .kinds
-                .iter_mut()
-                .zip(input.column(i))
-                .for_each(|(dual, x)| *dual += slope * x as f64);
-            duals.classes[0] += term(middle)? - slope * middle as f64;
+            let (intercept, slope) = tangent(problem.task, part, i)?;
+            duals.classes[0] += intercept;
+            for (dual, value) in duals.kinds.iter_mut().zip(input.column(i)) {
+                *dual += slope * value as f64;
+            }
         }
         let least = duals.classes.clone();
         let bound = duals.bound(problem, &residual, &least, problem.cutoff());
         let is_sane = bound.is_finite() && duals.kinds.iter().all(|dual| dual.abs() < 1e280);
         is_sane.then_some(Certificate { duals, least, bound })
     }
+}
+
+/// The intercept and the slope of a line that touches a term's loss at the average sum. It asks only
+/// about sums within the part's reach.
+fn tangent(Task { input, oracle, .. }: Task<'_>, part: usize, i: usize) -> Option<(f64, f64)> {
+    let unit = input.column(i).fold(0, |unit, value| gcd(value.unsigned_abs(), unit));
+    let (unit, p) = (i64::try_from(unit.max(1)).ok()?, input.parts() as i64);
+    let (least, most) = input.sizes.set(part).hull()?;
+    let (lowest, highest) = input.reach(i).of_sizes(least, most.min(input.agents));
+    let total = input.total(i) / unit;
+    // The multiples of the unit below the average, up to it, and above it.
+    let [below, middle, above] = [(-1, 0), (0, 0), (0, 1)].map(|(less, more)| {
+        let units = total.saturating_add(less).div_euclid(p).saturating_add(more);
+        units.saturating_mul(unit).max(lowest).min(highest)
+    });
+    let sign = if input.shape.maximize { -1.0 } else { 1.0 };
+    let loss = |sum| Some(sign * oracle.term(part, i, sum).ok()?.to_f64());
+    let slope = (loss(above)? - loss(below)?) / above.abs_diff(below).max(1) as f64;
+    Some((loss(middle)? - slope * middle as f64, slope))
 }

@@ -6,6 +6,8 @@ mod ranges;
 mod rules;
 
 pub use forms::{Count, SizeSet, SizeSink, allow, allow_between, allow_even};
+#[cfg(feature = "alloc")]
+pub(crate) use rules::mark_last_twins;
 pub(crate) use rules::{PartRule, SizeRules, link_rules};
 
 use core::fmt::{self, Debug, Formatter};

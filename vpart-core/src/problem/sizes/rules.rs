@@ -40,15 +40,24 @@ pub(crate) fn link_rules(rules: &mut [PartRule], n: u64) -> Result<(), Error> {
     }
     let spare = n - least as u64;
     let room = u64::try_from(most - u128::from(n)).unwrap_or(u64::MAX);
-    let (mut later_least, mut later_most, mut only_twins_follow) = (0, 0_u64, true);
-    for (k, rule) in rules.iter_mut().enumerate().rev() {
+    let (mut later_least, mut later_most) = (0, 0_u64);
+    for rule in rules.iter_mut().rev() {
         let least = rule.least.max(rule.most.saturating_sub(room));
         let most = rule.most.min(rule.least + spare);
-        *rule =
-            PartRule { least, most, twin: rule.twin, later_least, later_most, only_twins_follow };
+        *rule = PartRule { least, most, later_least, later_most, ..*rule };
         later_least += least;
         later_most = later_most.saturating_add(most);
+    }
+    mark_last_twins(rules);
+    Ok(())
+}
+
+/// Works out `only_twins_follow` from the twins.
+#[inline(always)]
+pub(crate) fn mark_last_twins(rules: &mut [PartRule]) {
+    let mut only_twins_follow = true;
+    for (k, rule) in rules.iter_mut().enumerate().rev() {
+        rule.only_twins_follow = only_twins_follow;
         only_twins_follow &= rule.twin.is_some_and(|twin| twin + 1 == k);
     }
-    Ok(())
 }

@@ -175,15 +175,16 @@ impl<'a> Search<'a> {
         let is_first = self.spent == 0 && self.solver.problem.input.agents > 0;
         (self.solver.aspiration, self.horizon) = (f64::INFINITY, f64::INFINITY);
         self.solver.source = if scan > 0.0 { Source::Heuristic } else { Source::Exact };
+        let may_guess = is_first && scan > 0.0 && scan < LONGEST_GUESSED_SCAN;
+        let guess = if may_guess { self.solver.tangent_duals() } else { None };
+        let is_guessed = guess.is_some();
+        self.certificate = guess.or(self.certificate.take());
         let is_brimful = |volume: &Certificate| {
             self.solver.problem.round_up(self.bound) - volume.bound
                 < BRIMFUL * self.solver.scale.units.loss
         };
         let is_early = if scan > 0.0 {
-            let tangent =
-                (is_first && scan < LONGEST_GUESSED_SCAN).then(|| self.solver.tangent_duals());
-            tangent.flatten().map(|guess| self.certificate = Some(guess)).is_some()
-                || scan < SHORT_SCAN
+            scan < SHORT_SCAN || is_guessed
         } else {
             self.certificate.as_ref().is_some_and(is_brimful)
         };
