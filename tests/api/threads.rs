@@ -13,7 +13,7 @@ partition_problem! {
         attributes: 1,
         params: { seen: AtomicU64 },
         separability: separable,
-        minimize: |[x], k| note_thread(&self.seen) + (x * (7 + k as i64) + 3) % 23,
+        minimize: |[x], k| note_thread(&self.seen, (x * (7 + k as i64) + 3) % 23),
     }
 
     struct Alike {
@@ -22,7 +22,7 @@ partition_problem! {
         params: { seen: AtomicU64 },
         sizes: even,
         separability: separable,
-        minimize: |[x, y]| note_thread(&self.seen) + (x - y) % 1_000_003,
+        minimize: |[x, y]| note_thread(&self.seen, (x - y) % 1_000_003),
     }
 
     /// A row is a job's time on each machine, and then its cost on each.
@@ -63,12 +63,13 @@ partition_problem! {
     }
 }
 
-fn note_thread(seen: &AtomicU64) -> i64 {
+/// The cost passes through it, or the analysis would call it once and take it for a constant.
+fn note_thread(seen: &AtomicU64, cost: i64) -> i64 {
     let bit = 1 << rayon::current_thread_index().unwrap();
     if seen.load(Relaxed) & bit == 0 {
         seen.fetch_or(bit, Relaxed);
     }
-    0
+    cost
 }
 
 #[test]
