@@ -17,6 +17,7 @@ mod dome;
 mod large;
 mod lines;
 mod reals;
+mod scatter;
 
 use crate::oracle::{Case, Part, Referee, answer, expand, noise, run, seeds};
 use dome::Costs;

@@ -10,6 +10,12 @@ use crate::model::count;
 use crate::problem::Shape;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::hint::black_box;
+
+/// The kinds that are fetched together. More overlap more misses, and leave the cache sooner.
+const READ_AHEAD: usize = 128;
+/// So many numbers stay in the cache, where reading ahead would only cost time.
+const MOST_CACHED_VALUES: usize = 1 << 16;
 
 /// A *kind* is a distinct row; the paper calls it a type. Nothing here is generic, so most of an
 /// engine is compiled once and not for each declaration.
@@ -72,6 +78,24 @@ impl Presolved {
     #[inline]
     pub fn row(&self, kind: usize) -> &[i64] {
         &self.values[kind * self.attributes..][..self.attributes]
+    }
+
+    /// Batches of `items`, whose kinds may come in any order. On a large input it first reads the
+    /// rows of each batch, so that their cache misses overlap.
+    #[inline(always)]
+    pub fn read_ahead<'a, T>(
+        &'a self,
+        items: &'a [T],
+        kind: impl Fn(&T) -> usize + 'a,
+    ) -> impl Iterator<Item = &'a [T]> {
+        let is_large = self.values.len() > MOST_CACHED_VALUES;
+        items.chunks(READ_AHEAD).inspect(move |batch| {
+            if is_large {
+                let read =
+                    |kind: usize| self.counts[kind] ^ self.values[kind * self.attributes] as u64;
+                black_box(batch.iter().fold(0, |any, item| any | read(kind(item))));
+            }
+        })
     }
 
     /// One attribute of each kind.

@@ -99,6 +99,6 @@ fn for_each_kind(
     }
     sort_keyed(order);
     for run in order.chunk_by_mut(|a, b| a.0 == b.0) {
-        for_each_kind(rows, width, later, run, visit);
+        if later.is_empty() { visit(run) } else { for_each_kind(rows, width, later, run, visit) }
     }
 }

@@ -141,11 +141,13 @@ impl Presolved {
     pub fn sums_and_sizes(&self, shares: &[Share]) -> (Vec<i64>, Vec<i64>) {
         let d = self.attributes;
         let (mut sums, mut sizes) = (vec![0_i64; self.parts() * d], vec![0; self.parts()]);
-        for &Share { kind, part, agents } in shares {
-            for (sum, value) in sums[part * d..][..d].iter_mut().zip(self.row(kind)) {
-                *sum = sum.wrapping_add(value.wrapping_mul(agents as i64));
+        for batch in self.read_ahead(shares, |share| share.kind) {
+            for &Share { kind, part, agents } in batch {
+                for (sum, value) in sums[part * d..][..d].iter_mut().zip(self.row(kind)) {
+                    *sum = sum.wrapping_add(value.wrapping_mul(agents as i64));
+                }
+                sizes[part] += (agents * self.rules.weight(kind)) as i64;
             }
-            sizes[part] += (agents * self.rules.weight(kind)) as i64;
         }
         (sums, sizes)
     }

@@ -127,7 +127,8 @@ impl<'a> Builder<'a, '_, '_> {
         let is_lazy = rule == Rule::CostThenFill && self.are_parts_alike();
         let mut unopened = if is_lazy { 1 } else { p }..p;
         let (mut open, mut cursor): (Vec<usize>, usize) = ((0..unopened.start).collect(), 0);
-        for kind in order.iter().map(|&kind| kind as usize) {
+        for &kind in input.read_ahead(order, |&kind| kind as usize).flatten() {
+            let kind = kind as usize;
             let scaled = input.row(kind).iter().zip(&self.gauge.typical);
             greedy.direction.clear();
             greedy.direction.extend(scaled.map(|(&value, scale)| value as f64 / (scale * scale)));

@@ -8,14 +8,13 @@ use super::{Builder, Shares};
 use crate::base::error::Error;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::hint::black_box;
 
 /// The lightest parts that are tried in order before any part will do. More keep the balance under
 /// dense conflicts, and take longer.
 const TRIES_IN_ORDER: usize = 48;
 /// Pouring takes about as long as placing this many units for each part one by one.
 const POURING_UNITS: u64 = 16;
-/// The kinds whose conflicts are fetched together. More overlap more misses, and leave the cache sooner.
-const READ_AHEAD: usize = 128;
 const CLOSED: u128 = u128::MAX;
 
 pub(super) struct Scheduler<'a> {
@@ -50,10 +49,11 @@ impl Builder<'_, '_, '_> {
         quotas: &[i64],
     ) -> Result<Shares, Error> {
         let mut scheduler = self.scheduler(draft, quotas);
-        for kinds in order.chunks(READ_AHEAD) {
+        for kinds in self.task.input.read_ahead(order, |&kind| kind as usize) {
             if self.task.input.rules.has_conflicts() {
                 scheduler.draft.prefetch(kinds);
             }
+            black_box(kinds.iter().fold(0, |any, &kind| any | self.values[kind as usize]));
             kinds.iter().try_for_each(|&kind| self.schedule(&mut scheduler, kind as usize))?;
         }
         Ok(scheduler.draft.shares)

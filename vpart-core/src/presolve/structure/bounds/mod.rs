@@ -6,6 +6,7 @@
 
 mod allocation;
 mod classes;
+mod squares;
 mod sums;
 mod thresholds;
 
@@ -82,7 +83,10 @@ impl Relaxation<'_, '_, '_> {
     fn of_terms(&mut self, terms: &Terms) -> Bound {
         let classes = self.classes(&terms.of_parts)?;
         if terms.combination == Combination::Sum {
-            self.least_sum(&classes)
+            let allocated = self.least_sum(&classes)?;
+            // A limit that ends the second bound leaves the first.
+            let squares = terms.of_parts.common().and_then(|&term| self.by_squares(term).ok()?);
+            Ok(larger(allocated, squares))
         } else {
             self.least_maximum(&classes)
         }

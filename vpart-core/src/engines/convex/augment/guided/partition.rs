@@ -60,7 +60,8 @@ impl<'a> Partition<'a> {
         let parts = (0..input.parts()).map(empty).collect();
         let mut partition =
             Self { input, parts, axes: axes.collect(), rng, astray: vec![], holdings: start.len() };
-        for &Share { kind, part, agents } in start.iter().filter(|share| share.agents > 0) {
+        let shares = input.read_ahead(start, |share| share.kind).flatten();
+        for &Share { kind, part, agents } in shares.filter(|share| share.agents > 0) {
             partition.parts[part].holdings.push(Holding { kind, agents });
             partition.book(part, kind, agents.into());
         }
