@@ -13,6 +13,7 @@ mod results;
 mod rules;
 mod stages;
 mod structure;
+mod tariffs;
 #[cfg(feature = "rayon")]
 mod threads;
 

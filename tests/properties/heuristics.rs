@@ -131,7 +131,7 @@ macro_rules! check {
 }
 
 fn cases() -> impl Iterator<Item = Case<2>> {
-    seeds(200).map(|seed| Case::new(seed, 2 + seed as usize % 3))
+    seeds(400).map(|seed| Case::new(seed, 2 + seed as usize % 3))
 }
 
 /// A capacity that binds.

@@ -6,6 +6,7 @@ mod budget;
 mod concave;
 mod consecutive;
 mod convex;
+mod envelopes;
 mod fixed;
 mod heuristics;
 mod imbalance;

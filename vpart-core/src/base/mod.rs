@@ -4,6 +4,8 @@ pub(crate) mod ceilings;
 #[cfg(feature = "std")]
 mod clock;
 pub(crate) mod combinatorics;
+#[cfg(feature = "alloc")]
+pub(crate) mod concave;
 pub(crate) mod error;
 pub(crate) mod fault;
 pub(crate) mod integer;

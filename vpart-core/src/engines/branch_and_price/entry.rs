@@ -73,7 +73,7 @@ impl Listed for Entry {
 }
 
 fn has_capacities(input: &Presolved) -> bool {
-    input.structure.part(0).is_some_and(|facts| !facts.capacities.is_empty())
+    input.structure.parts.iter().any(|facts| !facts.capacities.is_empty())
 }
 
 /// Whether a threshold on the cost is a capacity for each part.

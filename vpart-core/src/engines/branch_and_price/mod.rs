@@ -26,6 +26,7 @@ mod pricing;
 mod residual;
 mod search;
 mod solver;
+mod surrogate;
 mod threshold;
 mod tree;
 
@@ -36,6 +37,7 @@ use coroutine::Link;
 use formulation::{Formulation, Objective};
 use parts_needed::{least_loss, parts_needed};
 use search::Search;
+use surrogate::surrogate_bound;
 use threshold::Bisection;
 
 /// A master takes about this for each row, and `BYTES_PER_CELL` if its factors fill in.
@@ -76,6 +78,7 @@ async fn solve_in_stages(task: Task<'_>, link: &Link, promise: f64) -> Result<()
     let problem = Formulation::new(task, link, groups, Objective::Sum).await?;
     let needed = parts_needed(&problem).await.map_err(Why::Infeasible)?;
     least_loss(&problem, needed).inspect(|&bound| problem.post(bound));
+    surrogate_bound(&problem).await.inspect(|&bound| problem.post(bound));
     begin_search().await?;
     match assignment::Search::new(&problem) {
         Some(assignment) => assignment.solve().await,

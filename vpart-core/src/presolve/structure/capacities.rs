@@ -5,8 +5,9 @@ use super::LinearForm;
 use super::columns::Columns;
 use super::graph::{Exhausted, Graph, Id, Op, Range};
 use super::per_part::PerPart;
-use super::univariate::{last_where, on_range};
+use super::univariate::on_range;
 use crate::base::error::{Error, Why};
+use crate::base::integer::farthest;
 use crate::base::sort::SharedSort;
 use alloc::format;
 use alloc::vec::Vec;
@@ -99,8 +100,8 @@ fn window(
     let is = |truth: i128, range: (i64, i64)| {
         program.range(&|_| range, &[]) == Range::Integer(truth, truth)
     };
-    let most = last_where(range, &mut |point| !is(0, (point, high)));
-    let least = -last_where((-most, -low), &mut |point| !is(0, (low, -point)));
+    let most = farthest(low, high, |point| !is(0, (point, high)));
+    let least = farthest(most, low, |point| !is(0, (low, point)));
     Ok(Some((Window { node, form, range, allowed: (least, most) }, is(1, (least, most)))))
 }
 

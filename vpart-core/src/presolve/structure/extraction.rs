@@ -108,7 +108,11 @@ fn part_facts(
 }
 
 /// `id` for a part that has at least one agent.
-fn when_occupied(graph: &mut Graph<'_>, columns: &Columns, id: Id) -> Result<Id, Exhausted> {
+pub(super) fn when_occupied(
+    graph: &mut Graph<'_>,
+    columns: &Columns,
+    id: Id,
+) -> Result<Id, Exhausted> {
     if columns.sizes.0 > 0
         || columns.sizes.1 == 0
         || graph.of(id).bend == super::graph::Bend::AFFINE

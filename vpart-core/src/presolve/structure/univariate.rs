@@ -2,6 +2,7 @@
 //! that are black boxes.
 
 use super::graph::{Bend, Exhausted, Graph, Id, Op, Program, Trend, Variable};
+use crate::base::integer::farthest;
 use crate::base::wide::Wide;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -17,19 +18,6 @@ pub(super) const SLOPE_NOISE: f64 = 8.0 * f64::EPSILON;
 pub(super) fn on_range(graph: &mut Graph<'_>, id: Id, range: (i64, i64)) -> Result<Id, Exhausted> {
     let variable = graph.variable(Variable { part: 0, attribute: Some(0), range });
     graph.replace_forms(id, &|_| Some(variable))
-}
-
-/// The last point of a range at which `holds`, given that it does at the first and that it changes
-/// only once.
-pub(super) fn last_where(
-    (mut low, mut high): (i64, i64),
-    holds: &mut dyn FnMut(i64) -> bool,
-) -> i64 {
-    while low < high {
-        let middle = high - (high.abs_diff(low) / 2) as i64;
-        (low, high) = if holds(middle) { (middle, high) } else { (low, middle - 1) };
-    }
-    low
 }
 
 /// Whether a function of one variable has the `wanted` curvature on the integers. It may evaluate
@@ -70,7 +58,7 @@ fn piecewise(
     };
     let test = graph.program(condition);
     graph.spend(64 * test.steps())?;
-    let cut = last_where((low, high), &mut |point| test.at(point) == test.at(low));
+    let cut = farthest(low, high, |point| test.at(point) == test.at(low));
     if cut == high
         || !sweep(
             graph,

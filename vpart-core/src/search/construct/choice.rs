@@ -1,8 +1,8 @@
 //! Algorithm selection: which construction rules suit a problem, the quickest first.
 
-use super::gauge::{capacities, loss_form};
+use super::gauge::{capacities, linear_loss, loss_form};
 use super::greedy::Rule;
-use super::{Builder, colouring, first_fit, most_shares};
+use super::{Builder, cheapest_part, colouring, first_fit, most_shares};
 use crate::base::error::Error;
 use crate::model::Share;
 use crate::search::allocation::sizes_for;
@@ -50,14 +50,25 @@ impl Builder<'_, '_, '_> {
             && ratings <= MOST_UNMETERED_RATINGS;
         if self.packs() {
             self.offer_packings()?;
+        } else if cheapest_part::applies(input) && !is_vast {
+            self.offer_cheapest_parts(order)?;
         } else {
             if is_balanced_first {
-                self.offer(&|builder| builder.greedy(order, Rule::Balance))?;
+                self.offer(&|builder| builder.greedy(order, Rule::Balance, false))?;
             }
             self.offer(&|builder| builder.largest_first(order, quotas))?;
         }
         if !machines.is_empty() && self.gauge.units.saturating_mul(p as u64) <= MOST_FINISHES {
             self.offer(&|builder| builder.earliest_finish(order, &machines))?;
+        }
+        // A sum that does not want even parts may want few full ones.
+        let may_pack = input.shape.is_sum() && !input.structure.grows_with_imbalance && !is_vast;
+        let mut unpacked = first_fit::applies(input) && !self.packs();
+        if may_pack {
+            if core::mem::take(&mut unpacked) {
+                self.offer_packings()?;
+            }
+            self.offer_fewer_parts(order)?;
         }
         if let Some(mut linearization) = Linearization::new(self.task) {
             if !self.run.is_proven() {
@@ -72,7 +83,7 @@ impl Builder<'_, '_, '_> {
         if !self.run.best.exists() && colouring::applies(input) {
             self.offer(&|builder| builder.colouring(order, quotas))?;
         }
-        if !self.run.best.exists() && first_fit::applies(input) && !self.packs() {
+        if !self.run.best.exists() && unpacked {
             self.offer_packings()?;
         }
         let is_read = loss_form(input, 0).is_some() || input.structure.grows_with_imbalance;
@@ -112,10 +123,10 @@ impl Builder<'_, '_, '_> {
     }
 
     fn offer_packings(&mut self) -> Result<(), Error> {
-        let (input, order) = (self.task.input, self.by_bulk(|a, b| a + b));
+        let (input, order) = (self.task.input, self.by_worth(|a, b| a + b));
         self.offer(&|builder| builder.first_fit(&order))?;
-        if capacities(input, 0).len() > 1 {
-            self.offer(&|builder| builder.first_fit(&builder.by_bulk(f64::max)))
+        if capacities(input, first_fit::first_limited(input)).len() > 1 {
+            self.offer(&|builder| builder.first_fit(&builder.by_worth(f64::max)))
         } else if self.are_parts_alike() && input.rules.is_empty() {
             self.offer(&|builder| builder.best_fit(&order))
         } else {
@@ -132,11 +143,13 @@ impl Builder<'_, '_, '_> {
         if is_flow && !shape.has_conditions() && input.rules.is_empty() && self.run.best.exists() {
             return Ok(());
         }
-        let is_read = loss_form(input, 0).is_some();
+        // That a term rises with the load settles nothing in a sum, which may have steps.
+        let is_read =
+            if shape.is_sum() { linear_loss(input, 0) } else { loss_form(input, 0) }.is_some();
         let is_plain = self.are_parts_alike() && input.rules.is_empty();
         if self.has_load
             && is_plain
-            && (self.levels() || !is_read)
+            && (self.levels() || loss_form(input, 0).is_none())
             && self.gauge.units.saturating_mul(p as u64) <= MOST_DIFFERENCED
             && self.gauge.units > p as u64
         {
@@ -144,7 +157,7 @@ impl Builder<'_, '_, '_> {
             self.offer(&|builder| builder.differencing(order, is_even))?;
         }
         if !self.has_load && (is_balanced || !is_read) && !has_balanced {
-            self.offer(&|builder| builder.greedy(order, Rule::Balance))?;
+            self.offer(&|builder| builder.greedy(order, Rule::Balance, false))?;
         }
         let is_settled =
             is_balanced || is_read && (shape.symmetric || self.levels()) && self.run.best.exists();
@@ -155,15 +168,15 @@ impl Builder<'_, '_, '_> {
             && shape.is_sum()
             && let Some(order) = self.by_regret()?
         {
-            self.offer(&|builder| builder.greedy(&order, Rule::CostThenBalance))?;
+            self.offer_greedy(&order, Rule::CostThenBalance)?;
         }
         if shape.is_sum() && !is_read {
             let may_be_empty = input.sizes.rules[0].least == 0;
             if is_plain && may_be_empty && self.gauge.units <= MOST_UNMETERED_SHARES {
                 self.offer(&|builder| builder.best_fit(order))?;
             }
-            self.offer(&|builder| builder.greedy(order, Rule::CostThenFill))?;
+            self.offer_greedy(order, Rule::CostThenFill)?;
         }
-        self.offer(&|builder| builder.greedy(order, Rule::CostThenBalance))
+        self.offer_greedy(order, Rule::CostThenBalance)
     }
 }

@@ -2,7 +2,7 @@
 //! each capacity, so that a search passes over full parts in bulk.
 
 use super::draft::Draft;
-use super::gauge::{capacities, distinct_parts, fixed_charge};
+use super::gauge::{capacities, distinct_parts, fixed_charge, linear_loss};
 use super::{Builder, Shares};
 use crate::base::error::Error;
 use crate::base::sort::SharedSort;
@@ -16,10 +16,27 @@ use alloc::vec::Vec;
 /// More pack a large input tighter, and take longer.
 const VISITS: (u64, u64) = (1 << 24, 256);
 
-/// Whether there are capacities, and all parts have them on the same forms.
+/// Whether there are capacities, and all parts that have some have them on the same forms.
 pub(super) fn applies(input: &Presolved) -> bool {
-    let forms = |k| capacities(input, k).iter().map(|capacity| &capacity.form);
-    forms(0).next().is_some() && distinct_parts(input).all(|k| forms(k).eq(forms(0)))
+    let (forms, first) = (|k| capacities(input, k).iter().map(|c| &c.form), first_limited(input));
+    forms(first).next().is_some()
+        && distinct_parts(input).all(|k| forms(k).next().is_none() || forms(k).eq(forms(first)))
+}
+
+pub(super) fn first_limited(input: &Presolved) -> usize {
+    distinct_parts(input).find(|&k| !capacities(input, k).is_empty()).unwrap_or(0)
+}
+
+/// A part without capacities for the agents that are left over, as in a knapsack problem, and what
+/// an agent loses there against in a limited part.
+pub(super) fn overflow(input: &Presolved) -> Option<impl Fn(usize) -> f64> {
+    let unlimited = distinct_parts(input).find(|&k| capacities(input, k).is_empty())?;
+    let forms = [linear_loss(input, unlimited)?, linear_loss(input, first_limited(input))?];
+    (forms[0] != forms[1]).then_some(move |kind: usize| {
+        let [outside, inside] =
+            forms.map(|form| form.of(input.row(kind), input.rules.weight(kind) as i64) as f64);
+        outside - inside
+    })
 }
 
 pub(super) fn need(input: &Presolved, capacity: &Capacity, kind: usize) -> i64 {
@@ -41,6 +58,7 @@ impl RoomTree {
     fn write(&mut self, leaf: usize, draft: &Draft<'_>, k: usize) {
         let room = capacities(draft.input, k).iter().map(|capacity| room_left(draft, capacity, k));
         let cells = &mut self.room[(self.leaves + leaf) * self.width..];
+        let room = room.chain(core::iter::repeat(i64::MAX)).take(self.width - 1);
         room.chain([draft.seats(k) as i64]).zip(cells).for_each(|(room, cell)| *cell = room);
     }
 
@@ -72,12 +90,15 @@ impl RoomTree {
 }
 
 impl Builder<'_, '_, '_> {
-    /// The kinds by the shares of the capacities that they take: by their sum, or by the largest.
-    pub(super) fn by_bulk(&self, combine: fn(f64, f64) -> f64) -> Vec<u32> {
+    /// The kinds by their bulk: the sum or the largest of the shares of the capacities that they
+    /// take. If some may be left over, it is by their gain for each unit of bulk (Dantzig).
+    pub(super) fn by_worth(&self, combine: fn(f64, f64) -> f64) -> Vec<u32> {
         let input = self.task.input;
+        let (limits, gain) = (capacities(input, first_limited(input)), overflow(input));
         self.ordered(|kind| {
             let share = |c: &Capacity| need(input, c, kind).max(0) as f64 / c.limit.max(1) as f64;
-            capacities(input, 0).iter().map(share).fold(0.0, combine)
+            let bulk = limits.iter().map(share).fold(0.0, combine);
+            gain.as_ref().map_or(bulk, |gain| gain(kind) / bulk.max(1e-30))
         })
     }
 
@@ -86,14 +107,21 @@ impl Builder<'_, '_, '_> {
         let mut draft = self.draft()?;
         let mut parts: Vec<usize> = (0..p).collect();
         if distinct_parts(input).len() > 1 {
+            let is_selective = overflow(input).is_some();
             let price = |&k: &usize| {
                 let room = |c: &Capacity| c.limit.max(1) as f64 / self.gauge.scale(&c.form);
-                fixed_charge(input, k).max(1e-9)
-                    / capacities(input, k).iter().map(room).sum::<f64>()
+                let room = capacities(input, k).iter().map(room).reduce(|a, b| a + b);
+                match room {
+                    None => f64::INFINITY,
+                    // Small knapsacks are the hardest to fill late.
+                    Some(room) if is_selective => room,
+                    Some(room) => fixed_charge(input, k).max(1e-9) / room,
+                }
             };
-            parts.sort_with(|a, b| price(a).total_cmp(&price(b)));
+            parts.sort_by_word(price);
         }
-        let (width, leaves) = (capacities(input, 0).len() + 1, p.next_power_of_two());
+        let limits = capacities(input, first_limited(input));
+        let (width, leaves) = (limits.len() + 1, p.next_power_of_two());
         self.run.meter.limits().admit(16.0 * leaves as f64 * width as f64)?;
         let mut tree = RoomTree { room: vec![i64::MIN; 2 * leaves * width], width, leaves };
         parts.iter().enumerate().for_each(|(leaf, &k)| tree.write(leaf, &draft, k));
@@ -104,7 +132,7 @@ impl Builder<'_, '_, '_> {
         parts.iter().enumerate().for_each(|(leaf, &k)| leaf_of[k] = leaf);
         for kind in order.iter().map(|&kind| kind as usize) {
             needs.clear();
-            needs.extend(capacities(input, 0).iter().map(|capacity| need(input, capacity, kind)));
+            needs.extend(limits.iter().map(|capacity| need(input, capacity, kind)));
             needs.push(input.rules.weight(kind) as i64);
             let (mut left, mut from) = (input.counts[kind], 0);
             let mut listed = input.rules.allowed(kind).map(|parts| parts.iter());

@@ -81,6 +81,12 @@ pub(crate) fn loss_form(input: &Presolved, k: usize) -> Option<&LinearForm> {
     }
 }
 
+/// The same if the loss is that form itself, and perhaps a charge.
+pub(crate) fn linear_loss(input: &Presolved, k: usize) -> Option<&LinearForm> {
+    let is_affine = matches!(input.structure.part(k)?.loss, PartLoss::Affine { .. });
+    loss_form(input, k).filter(|_| is_affine)
+}
+
 /// What part `k` costs merely for not being empty.
 #[inline]
 pub(crate) fn fixed_charge(input: &Presolved, k: usize) -> f64 {

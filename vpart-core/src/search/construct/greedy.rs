@@ -13,6 +13,8 @@ use alloc::vec::Vec;
 /// The parts that are rated in all, and for each agent at least. More give a better partition of a
 /// large input, and give it later.
 const RATINGS: (u64, u64) = (1 << 18, 8);
+/// Where that beats the other rules, all parts are rated for each agent, up to this many ratings.
+const MOST_RATINGS: u64 = 1 << 23;
 /// A numerous kind is placed in about this many portions for each part. More follow the cost more
 /// closely.
 const PORTIONS: u64 = 4;
@@ -110,15 +112,34 @@ impl<'a> Builder<'a, '_, '_> {
         Ok(Some(self.ordered(|kind| regrets[kind])))
     }
 
-    pub(super) fn greedy(&mut self, order: &[u32], rule: Rule) -> Result<Shares, Error> {
+    pub(super) fn offer_greedy(&mut self, order: &[u32], rule: Rule) -> Result<(), Error> {
+        let before = self.run.best.cost();
+        self.offer(&|builder| builder.greedy(order, rule, false))?;
+        let all = self.placements().saturating_mul(self.task.input.parts() as u64);
+        if self.run.best.cost() != before && (2 * RATINGS.0..=MOST_RATINGS).contains(&all) {
+            self.offer(&|builder| builder.greedy(order, rule, true))?;
+        }
+        Ok(())
+    }
+
+    fn placements(&self) -> u64 {
+        let input = self.task.input;
+        input.counts.iter().map(|&count| count.min(PORTIONS * input.parts() as u64)).sum()
+    }
+
+    pub(super) fn greedy(
+        &mut self,
+        order: &[u32],
+        rule: Rule,
+        rates_all: bool,
+    ) -> Result<Shares, Error> {
         let (input, p) = (self.task.input, self.task.input.parts());
         let mut greedy = self.start_greedy(rule)?;
         let portions = PORTIONS * p as u64;
-        let placements: u64 = input.counts.iter().map(|&count| count.min(portions)).sum();
         // Rating all parts is linear in the input if each has an attribute of its own.
-        let least = if p <= input.attributes { p as u64 } else { RATINGS.1 };
+        let least = if rates_all || p <= input.attributes { p as u64 } else { RATINGS.1 };
         let ratings = if rule == Rule::Balance { 4 * RATINGS.0 } else { RATINGS.0 };
-        let width = (ratings / placements.max(1)).max(least) as usize;
+        let width = (ratings / self.placements().max(1)).max(least) as usize;
         let per_rating = match rule {
             Rule::Balance => 8 + input.attributes as u64,
             _ => 40 + 4 * input.attributes as u64,

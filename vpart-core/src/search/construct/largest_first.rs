@@ -97,7 +97,10 @@ impl Builder<'_, '_, '_> {
             loads[share.part] = loads[share.part].wrapping_add(load);
         }
         // With all leaves equally deep, an update takes no branch that is hard to predict.
-        let leaf = |k: usize| loads.get(k).map_or(CLOSED, |&load| key(load, draft.sizes[k], k));
+        let leaf = |k: usize| match loads.get(k) {
+            Some(&load) if draft.seats(k) > 0 => key(load, draft.sizes[k], k),
+            _ => CLOSED,
+        };
         Scheduler {
             lightest: Tournament::new((0..loads.len().next_power_of_two()).map(leaf)),
             draft,

@@ -6,10 +6,12 @@
 
 mod augmenting;
 mod best_fit;
+mod cheapest_part;
 mod choice;
 mod colouring;
 mod differencing;
 mod draft;
+mod fewer_parts;
 mod first_fit;
 pub(crate) mod gauge;
 mod greedy;
@@ -59,7 +61,7 @@ pub(crate) fn starting_point(task: Task<'_>, run: &mut Run<'_>) -> Result<Shares
         let present = builder.present(&order, &quotas)?;
         builder.rebalance(&present, &quotas, builder.levels())
     } else if builder.packs() {
-        builder.first_fit(&builder.by_bulk(|a, b| a + b))
+        builder.first_fit(&builder.by_worth(|a, b| a + b))
     } else if colouring::applies(task.input) {
         builder.colouring(&order, &quotas)
     } else {
@@ -150,10 +152,12 @@ impl<'a, 'r, 'm> Builder<'a, 'r, 'm> {
             && (input.structure.grows_with_imbalance || !input.shape.is_sum())
     }
 
-    /// Whether there are capacities, and a reason to use few parts.
+    /// Whether there are capacities, and a reason to fill them.
     fn packs(&self) -> bool {
         let input = self.task.input;
         let is_charged = distinct_parts(input).any(|k| fixed_charge(input, k) > 0.0);
-        first_fit::applies(input) && (is_charged && input.shape.is_sum() || input.shape.has_budget)
+        let is_selective = first_fit::overflow(input).is_some();
+        first_fit::applies(input)
+            && ((is_charged || is_selective) && input.shape.is_sum() || input.shape.has_budget)
     }
 }

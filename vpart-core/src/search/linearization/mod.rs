@@ -14,6 +14,7 @@ mod seeds;
 mod space;
 
 use super::Run;
+use super::construct::gauge::{distinct_parts, linear_loss};
 use super::engine::Task;
 use super::rounds::round;
 use crate::base::error::Error;
@@ -47,7 +48,9 @@ impl<'a> Linearization<'a> {
     /// `None` unless the task suits it.
     pub fn new(task: Task<'a>) -> Option<Self> {
         let (input, shape) = (task.input, &task.input.shape);
-        let is_curved = shape.is_concave() && !shape.is_convex();
+        // A charge for being in use is concave too, but its tangents say nothing.
+        let is_flat = distinct_parts(input).all(|k| linear_loss(input, k).is_some());
+        let is_curved = shape.is_concave() && !shape.is_convex() && !is_flat;
         let has_choice = input.parts() > 1 && input.counts.len() > 1 && !shape.consecutive;
         let is_crowded = input.parts() / MOST_PARTS_PER_KIND > input.counts.len();
         let suits =

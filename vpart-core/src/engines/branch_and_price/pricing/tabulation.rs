@@ -11,6 +11,8 @@ use super::table::{Axis, binary_pieces, cells, for_each_run};
 use crate::base::error::Error;
 use crate::model::oracle::Rating;
 use crate::presolve::Presolved;
+use crate::presolve::structure::{LinearForm, PartFacts};
+use crate::search::construct::gauge::capacities;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -28,7 +30,15 @@ pub(in super::super) fn ranges(input: &Presolved, part: usize) -> Vec<(i64, i64)
     let (sizes, units) = (input.sizes.set(part), input.counts.iter().sum::<u64>());
     let most = sizes.hull().map_or(0, |hull| hull.1);
     let is_free =
-        !input.shape.reads_size && matches!(sizes.ranges(), &[(0..=1, n)] if n == input.agents);
+        !counts_agents(input, part) && matches!(sizes.ranges(), &[(0..=1, n)] if n == input.agents);
+    let capacities = capacities(input, part);
+    // Sums that only grow never come back within a capacity.
+    let within = |high: i64, reads: &dyn Fn(&LinearForm) -> Option<i64>| {
+        let limits = capacities
+            .iter()
+            .filter_map(|c| Some(c.limit.max(0) / reads(&c.form).filter(|&factor| factor > 0)?));
+        limits.fold(high, i64::min)
+    };
     let of_attribute = |attribute: usize| {
         let (mut totals, mut extremes) = ([0, 0], [0, 0]);
         for (value, &count) in input.column(attribute).zip(&input.counts) {
@@ -36,10 +46,26 @@ pub(in super::super) fn ranges(input: &Presolved, part: usize) -> Vec<(i64, i64)
             extremes = [value.min(extremes[0]), value.max(extremes[1])];
         }
         let [low, high] = extremes.map(|value| value.saturating_mul(most.min(units) as i64));
-        (low.max(totals[0]), high.min(totals[1]))
+        let (low, high) = (low.max(totals[0]), high.min(totals[1]));
+        let factor = |form: &LinearForm| match (&form.terms[..], form.per_agent) {
+            (&[(read, factor)], 0) if read == attribute && low == 0 => Some(factor),
+            _ => None,
+        };
+        (low, within(high, &factor))
     };
-    let size = (0, if is_free { 0 } else { most as i64 });
+    let factor = |form: &LinearForm| form.terms.is_empty().then_some(form.per_agent);
+    let size = (0, if is_free { 0 } else { within(most as i64, &factor).max(most.min(1) as i64) });
     [size].into_iter().chain((0..input.attributes).map(of_attribute)).collect()
+}
+
+/// Whether the closures may ask more of the size than whether it is zero.
+fn counts_agents(input: &Presolved, part: usize) -> bool {
+    let is_blind = |facts: &PartFacts| {
+        let limited = facts.capacities.iter().map(|capacity| &capacity.form);
+        let read = facts.cost_reads.as_ref().filter(|_| facts.capacities_suffice);
+        read.is_some_and(|read| read.iter().chain(limited).all(|form| form.per_agent == 0))
+    };
+    input.shape.reads_size && !input.structure.part(part).is_some_and(is_blind)
 }
 
 pub(in super::super) fn count_states(ranges: &[(i64, i64)]) -> f64 {
@@ -64,6 +90,10 @@ pub(super) async fn tabulate(
         return Ok(None);
     }
     let has_size = ranges[0].1 > 0;
+    // Without a size, the origin also stands for columns whose values are zero or cancel.
+    let may_cancel = (0..problem.kinds()).any(|kind| {
+        input.row(kind).iter().any(|&value| value < 0) || input.row(kind).iter().all(|&x| x == 0)
+    });
     let coordinate = |(index, &(_, limit)): (usize, &(i64, i64))| {
         let uses = (0..problem.kinds()).map(|kind| match index {
             0 => input.rules.weight(kind) as i64 * i64::from(has_size),
@@ -79,8 +109,8 @@ pub(super) async fn tabulate(
         let mut steps = 64;
         for (cell, _) in (start..).zip(cells).filter(|pair| *pair.1) {
             decode(cell, &ranges, &mut state);
-            // Without a size, the origin also stands for columns whose values cancel.
-            let size = if has_size { state[0] as u64 } else { 1 };
+            let is_occupied = may_cancel || state.iter().any(|&sum| sum != 0);
+            let size = if has_size { state[0] as u64 } else { is_occupied.into() };
             if size > 0
                 && input.sizes.allows(part, size)
                 && let Some(rating) = problem.rate(part, &state[1..], size)?

@@ -6,6 +6,8 @@
 
 mod allocation;
 mod classes;
+mod conjugate;
+mod envelope;
 mod squares;
 mod sums;
 mod thresholds;
@@ -68,6 +70,12 @@ fn larger(a: Option<Wide>, b: Option<Wide>) -> Option<Wide> {
     if a < b { b } else { a }
 }
 
+/// A bound that was computed in reals, as one of the cost's own variant.
+fn rounded_up(least: f64, is_real: bool) -> Option<Wide> {
+    let real = (least.abs() < i128::MAX as f64).then_some(Wide::Real(least))?;
+    Some(if is_real { real } else { Wide::Integer(real.rounded(true)) })
+}
+
 fn plus(a: Option<Wide>, b: Option<Wide>) -> Option<Wide> {
     Combination::Sum.of_values(a?, b?)
 }
@@ -83,10 +91,13 @@ impl Relaxation<'_, '_, '_> {
     fn of_terms(&mut self, terms: &Terms) -> Bound {
         let classes = self.classes(&terms.of_parts)?;
         if terms.combination == Combination::Sum {
-            let allocated = self.least_sum(&classes)?;
-            // A limit that ends the second bound leaves the first.
+            let (allocated, is_convex) = self.least_sum(&classes)?;
+            if is_convex {
+                return Ok(allocated);
+            }
+            // A limit that ends a later bound leaves the earlier ones.
             let squares = terms.of_parts.common().and_then(|&term| self.by_squares(term).ok()?);
-            Ok(larger(allocated, squares))
+            Ok(larger(allocated, squares.or_else(|| self.by_envelopes(&classes).ok()?)))
         } else {
             self.least_maximum(&classes)
         }

@@ -5,9 +5,8 @@
 
 use super::super::graph::{Id, Node, Op};
 use super::super::{LinearForm, MOST_NESTING};
-use super::{Bound, Relaxation};
+use super::{Bound, Relaxation, rounded_up};
 use crate::base::tolerance::SafeSum;
-use crate::base::wide::Wide;
 use alloc::vec::Vec;
 
 /// How a node enters the term.
@@ -52,11 +51,7 @@ impl Relaxation<'_, '_, '_> {
             }
         }
         let least = minorant.rest.lower_bound(minorant.nodes + input.parts());
-        Ok(match Wide::Real(least) {
-            _ if least.abs() >= i128::MAX as f64 => None,
-            least if self.graph.is_real(term) => Some(least),
-            least => Some(Wide::Integer(least.rounded(true))),
-        })
+        Ok(rounded_up(least, self.graph.is_real(term)))
     }
 
     fn minorize(&self, id: Id, place: Place, minorant: &mut Minorant) {

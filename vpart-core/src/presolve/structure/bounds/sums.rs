@@ -22,16 +22,18 @@ pub(super) fn slope(program: &Program, ladder: &Ladder, rung: i128) -> Option<Wi
 }
 
 impl Relaxation<'_, '_, '_> {
-    pub(super) fn least_sum(&mut self, classes: &[Class]) -> Bound {
+    /// And whether to leave it at that, since every piece is convex or there are too many.
+    pub(super) fn least_sum(
+        &mut self,
+        classes: &[Class],
+    ) -> Result<(Option<Wide>, bool), Exhausted> {
         let zero = self.graph.zero(self.graph.is_real(classes[0].loss));
         let (mut by_forms, mut rests) = (BTreeMap::new(), Vec::new());
         for (at, class) in classes.iter().enumerate() {
             let (pieces, rest) = by_form(self.graph, class.loss, Combination::Sum)?;
             if !self.is_affordable(classes.len(), by_forms.len() + pieces.len()) {
-                return Ok(self.sum_of_lows(
-                    classes,
-                    &classes.iter().map(|class| class.loss).collect::<Vec<_>>(),
-                ));
+                let losses: Vec<_> = classes.iter().map(|class| class.loss).collect();
+                return Ok((self.sum_of_lows(classes, &losses), true));
             }
             pieces.into_iter().for_each(|(form, piece)| {
                 by_forms.entry(form).or_insert_with(|| vec![zero; classes.len()])[at] = piece
@@ -39,15 +41,17 @@ impl Relaxation<'_, '_, '_> {
             rests.push(if rest.is_empty() { zero } else { self.graph.sum(&rest) });
         }
         let mut bound = self.sum_of_lows(classes, &rests);
+        let mut is_convex = rests.iter().all(|&rest| self.graph.of(rest).bend.convex);
         if rests.iter().all(|&rest| rest == rests[0]) {
             bound =
                 larger(bound, times(self.at_mean(rests[0]), self.context.columns.parts as i128));
         }
         for (form, pieces) in by_forms {
             let allocated = self.allocated(classes, form, &pieces)?;
+            is_convex &= allocated.is_some();
             bound = plus(bound, allocated.or_else(|| self.sum_of_lows(classes, &pieces)));
         }
-        Ok(bound)
+        Ok((bound, is_convex))
     }
 
     fn sum_of_lows(&self, classes: &[Class], pieces: &[Id]) -> Option<Wide> {

@@ -153,7 +153,7 @@ impl Relaxation<'_, '_, '_> {
         };
         let cores: Vec<Class> =
             classes.iter().map(|&class| Class { loss: core, ..class }).collect();
-        let mean = match self.least_sum(&cores)? {
+        let mean = match self.least_sum(&cores)?.0 {
             Some(Wide::Integer(sum)) => Wide::Integer(sum.div_euclid(p) + i128::from(sum % p != 0)),
             Some(Wide::Real(sum)) => {
                 Wide::Real(sum / p as f64 - (sum / p as f64).abs() * SLOPE_NOISE)

@@ -6,6 +6,7 @@
 //! Each variable carries its range, and what is simplified or proven holds on those ranges.
 
 mod arithmetic;
+mod band;
 mod curvature;
 mod integers;
 mod interval;
@@ -15,6 +16,7 @@ mod properties;
 mod rewrite;
 mod simplify;
 
+pub(super) use band::Band;
 pub(super) use curvature::{Bend, Trend};
 pub(super) use interval::Range;
 pub(super) use program::Program;

@@ -27,7 +27,11 @@ impl Graph<'_> {
 
 impl Program {
     /// Enough for most terms, which then need no allocation.
-    const INLINE_REGISTERS: usize = 12;
+    pub(super) const INLINE_REGISTERS: usize = 12;
+
+    pub(super) fn nodes(&self) -> &[Node] {
+        &self.0
+    }
 
     /// About what one evaluation takes.
     pub fn steps(&self) -> u64 {
