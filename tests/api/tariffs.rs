@@ -17,6 +17,8 @@ partition_problem! {
     struct Knapsacks { parts: 4, attributes: [weight, profit], params: { left_over: usize }, separability: separable,
         require: |x, k| k == self.left_over || x.weight <= 40_000,
         maximize: |x, k| if k == self.left_over { 0 } else { x.profit } }
+    struct Boxes { parts: 200, attributes: [grams], separability: separable,
+        require: |x, size| size == 0 || x.grams >= 950 && x.grams <= 1100, maximize: |_x, size| i64::from(size > 0) }
     struct Unrelated { parts: 8, attributes: 8, separability: separable, combine: max, minimize: |x, k| x[k] }
 }
 
@@ -59,6 +61,14 @@ fn a_limit_on_the_size_of_bins_bounds_their_number() {
     let first = Triples.instance(&rows).work_limit(0).best_effort().unwrap();
     assert!(first.cost() > 300 && first.bound() == Some(300), "first fit leaves the small items");
     assert_eq!(Triples.instance(&rows).work_limit(WORK / 10).solve().unwrap().cost(), 300);
+}
+
+#[test]
+fn limits_that_spare_the_empty_parts_are_read() {
+    let rows = rows::<1>(300, 100, 700);
+    let best = Boxes.instance(&rows).work_limit(20 * WORK).best_effort().unwrap();
+    assert!(best.bound().unwrap() <= total(&rows) / 950, "{:?}", best.bound());
+    assert!(1000 * best.cost() >= total(&rows), "{}", best.cost());
 }
 
 #[test]

@@ -11,6 +11,7 @@ struct Tariff {
     wording: usize,
     charge: i64,
     step: i64,
+    least: i64,
     /// By the parity of the part.
     capacity: [i64; 2],
 }
@@ -22,7 +23,7 @@ partition_problem! {
         params: { case: &'a Case<2>, tariff: Tariff },
         sizes: |k| self.case.sizes(k),
         separability: separable,
-        require: |x, k| x.b <= self.tariff.capacity[k % 2],
+        require: |x, size, k| x.b <= self.tariff.capacity[k % 2] && (self.tariff.charge % 3 > 0 || size == 0 || x.a >= self.tariff.least),
         minimize: |x, size, k| {
             let (charge, step) = (self.tariff.charge, self.tariff.step);
             match self.tariff.wording {
@@ -45,7 +46,7 @@ partition_problem! {
         params: { case: &'a Case<2>, tariff: Tariff },
         sizes: |k| self.case.sizes(k),
         separability: separable,
-        require: |x| x.b <= self.tariff.capacity[0],
+        require: |x, size| size == 0 || x.b <= self.tariff.capacity[0] && x.b + size >= self.tariff.least && size <= 4,
         maximize: |x, size| -> f64 {
             let (a, charge, step) = (x.a as f64, self.tariff.charge as f64, self.tariff.step as f64);
             match self.tariff.wording % 3 {
@@ -58,7 +59,7 @@ partition_problem! {
 }
 
 fn whole(tariff: Tariff, k: usize, ([a, b], size): Part<2>) -> Option<f64> {
-    let Tariff { wording, charge, step, capacity } = tariff;
+    let Tariff { wording, charge, step, capacity, .. } = tariff;
     let used = size.min(1);
     let term = match wording {
         0 => used * (charge + 2 * (a - step).max(0)),
@@ -71,17 +72,20 @@ fn whole(tariff: Tariff, k: usize, ([a, b], size): Part<2>) -> Option<f64> {
         7 => [-a, 0][k % 2],
         _ => 3 * (7 - a) / step - (a / 3).max(b),
     };
-    (b <= capacity[k % 2]).then_some(term as f64)
+    (b <= capacity[k % 2] && (charge % 3 > 0 || size == 0 || a >= tariff.least))
+        .then_some(term as f64)
 }
 
 fn real(tariff: Tariff, ([a, b], size): Part<2>) -> Option<f64> {
     let (a, charge, step) = (a as f64, tariff.charge as f64, tariff.step as f64);
-    (b <= tariff.capacity[0]).then_some(match tariff.wording % 3 {
-        0 => -0.3 * (a / step).ceil() - size.min(1) as f64 * charge / 7.0,
-        1 => (a / step).floor() - 0.1 * b as f64 - a.abs().sqrt(),
-        _ if a >= step => charge - 0.7 * a,
-        _ => (a / 3.0).min(1.5),
-    })
+    (size == 0 || b <= tariff.capacity[0] && b + size >= tariff.least && size <= 4).then_some(
+        match tariff.wording % 3 {
+            0 => -0.3 * (a / step).ceil() - size.min(1) as f64 * charge / 7.0,
+            1 => (a / step).floor() - 0.1 * b as f64 - a.abs().sqrt(),
+            _ if a >= step => charge - 0.7 * a,
+            _ => (a / 3.0).min(1.5),
+        },
+    )
 }
 
 fn draw(seed: u64) -> (Case<2>, Tariff) {
@@ -94,7 +98,16 @@ fn draw(seed: u64) -> (Case<2>, Tariff) {
     let (charge, step, tight, loose) = (share(0, 0), share(0, 1), share(1, 0), share(1, 0));
     let first = rng.choice([tight, tight + loose, i64::MAX]).unwrap();
     let capacity = [first, rng.choice([first, loose, i64::MAX]).unwrap()];
-    (case, Tariff { wording: rng.usize(..WORDINGS), charge, step, capacity })
+    (
+        case,
+        Tariff {
+            wording: rng.usize(..WORDINGS),
+            charge,
+            step,
+            least: tight / 2 - loose / 2,
+            capacity,
+        },
+    )
 }
 
 #[test]

@@ -3,12 +3,13 @@
 use super::Context;
 use super::LinearForm;
 use super::columns::Columns;
-use super::graph::{Exhausted, Graph, Id, Op, Range};
+use super::graph::{Exhausted, Graph, Id, Op, Range, Variable};
 use super::per_part::PerPart;
 use super::univariate::on_range;
 use crate::base::error::{Error, Why};
 use crate::base::integer::farthest;
 use crate::base::sort::SharedSort;
+use crate::base::wide::Wide;
 use alloc::format;
 use alloc::vec::Vec;
 
@@ -20,6 +21,8 @@ pub(super) struct Window {
     /// What the form can be at all.
     pub range: (i64, i64),
     pub allowed: (i64, i64),
+    /// The same for a part that is not empty.
+    pub in_use: (i64, i64),
 }
 
 #[derive(Clone, Default)]
@@ -32,6 +35,38 @@ pub(super) struct Windows {
 
 impl Windows {
     pub fn new(graph: &mut Graph<'_>, columns: &Columns, require: Id) -> Result<Self, Exhausted> {
+        let (plain, (least, most)) = (Self::of_conjuncts(graph, columns, require)?, columns.sizes);
+        let reads_size =
+            |graph: &Graph<'_>| graph.below(require).into_iter().any(|id| graph.is_size(id));
+        if plain.suffice || least > 0 || most == 0 || !reads_size(graph) {
+            return Ok(plain);
+        }
+        // As in `size == 0 || …`: the windows of a part in use, widened for an empty one.
+        let occupied = graph.substitute(require, &|variable| match variable.attribute {
+            Some(_) => variable,
+            None => Variable { range: (1, most as i64), ..variable },
+        })?;
+        let mut found = Self::of_conjuncts(graph, columns, occupied)?;
+        let is_empty_allowed = graph.program(require).at(0) == Wide::Integer(1);
+        found.suffice &= is_empty_allowed;
+        for Window { range, allowed, in_use, .. } in &mut found.windows {
+            let widened = |(low, high): (i64, i64)| (low.min(0), high.max(0));
+            let let_in = (widened(*in_use).0.max(range.0), widened(*in_use).1.min(range.1));
+            found.suffice &= in_use.0 <= let_in.0 && let_in.1 <= in_use.1;
+            (*range, *allowed) = (widened(*range), widened(*in_use));
+        }
+        Ok(if is_empty_allowed && found.windows.len() > plain.windows.len() {
+            found
+        } else {
+            plain
+        })
+    }
+
+    fn of_conjuncts(
+        graph: &mut Graph<'_>,
+        columns: &Columns,
+        require: Id,
+    ) -> Result<Self, Exhausted> {
         let node = graph.node(require).clone();
         let conjuncts =
             if node.op == Op::Min { &node.operands[..] } else { core::slice::from_ref(&require) };
@@ -51,6 +86,7 @@ impl Windows {
             if is_same {
                 kept.allowed =
                     (kept.allowed.0.max(next.allowed.0), kept.allowed.1.min(next.allowed.1));
+                kept.in_use = kept.allowed;
             }
             is_same
         });
@@ -68,9 +104,7 @@ impl Windows {
 /// The range of a form, which fits `i64` for every subset of the agents.
 pub(super) fn range_of_form(graph: &Graph<'_>, form: Id) -> (i64, i64) {
     let [low, high] = [graph.range(form).low(), graph.range(form).high()];
-    let narrow = |end: crate::base::wide::Wide| {
-        end.rounded(false).clamp((-i64::MAX).into(), i64::MAX.into()) as i64
-    };
+    let narrow = |end: Wide| end.rounded(false).clamp((-i64::MAX).into(), i64::MAX.into()) as i64;
     (narrow(low), narrow(high))
 }
 
@@ -92,7 +126,7 @@ fn window(
         && let (true, Ok(limit)) = (base == node, i64::try_from(constant.saturating_mul(-sign)))
     {
         let allowed = if sign > 0 { (low, limit) } else { (limit, high) };
-        return Ok(Some((Window { node, form, range, allowed }, true)));
+        return Ok(Some((Window { node, form, range, allowed, in_use: allowed }, true)));
     }
     let univariate = on_range(graph, condition, range)?;
     let program = graph.program(univariate);
@@ -102,7 +136,8 @@ fn window(
     };
     let most = farthest(low, high, |point| !is(0, (point, high)));
     let least = farthest(most, low, |point| !is(0, (low, point)));
-    Ok(Some((Window { node, form, range, allowed: (least, most) }, is(1, (least, most)))))
+    let allowed = (least, most);
+    Ok(Some((Window { node, form, range, allowed, in_use: allowed }, is(1, allowed))))
 }
 
 /// An error with the numbers, if the parts cannot hold the total of some form or its largest agent.

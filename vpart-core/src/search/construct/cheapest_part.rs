@@ -11,7 +11,7 @@ use core::cell::RefCell;
 
 /// The logarithm of what an average load does to a price, pass by pass. A steep price levels the
 /// parts, and a flat one gives each agent its best part. Each pass starts from the last one's prices.
-const STEEPNESS: [f64; 3] = [16.0, 4.0, 32.0];
+const STEEPNESS: [f64; 3] = [16.0, 4.0, 1.0];
 /// A pass may rate this many placements for each number of the input.
 const RATINGS_PER_VALUE: usize = 4;
 /// A numerous kind is placed in about this many portions for each part.

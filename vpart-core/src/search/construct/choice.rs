@@ -54,9 +54,14 @@ impl Builder<'_, '_, '_> {
             self.offer_cheapest_parts(order)?;
         } else {
             if is_balanced_first {
-                self.offer(&|builder| builder.greedy(order, Rule::Balance, false))?;
+                self.offer(&|builder| builder.greedy(order, Rule::Balance, p))?;
             }
             self.offer(&|builder| builder.largest_first(order, quotas))?;
+        }
+        if self.has_load && input.attributes > 1 && !self.run.best.exists() && !self.packs() {
+            // An agent who is large in anything may not fit once the parts are nearly full.
+            let by_magnitude = self.ordered(|kind| self.gauge.magnitude(input.row(kind)));
+            self.offer(&|builder| builder.largest_first(&by_magnitude, quotas))?;
         }
         if !machines.is_empty() && self.gauge.units.saturating_mul(p as u64) <= MOST_FINISHES {
             self.offer(&|builder| builder.earliest_finish(order, &machines))?;
@@ -157,7 +162,7 @@ impl Builder<'_, '_, '_> {
             self.offer(&|builder| builder.differencing(order, is_even))?;
         }
         if !self.has_load && (is_balanced || !is_read) && !has_balanced {
-            self.offer(&|builder| builder.greedy(order, Rule::Balance, false))?;
+            self.offer_greedy(order, Rule::Balance)?;
         }
         let is_settled =
             is_balanced || is_read && (shape.symmetric || self.levels()) && self.run.best.exists();
@@ -170,7 +175,7 @@ impl Builder<'_, '_, '_> {
         {
             self.offer_greedy(&order, Rule::CostThenBalance)?;
         }
-        if shape.is_sum() && !is_read {
+        if shape.is_sum() && !is_read && !shape.is_convex() {
             let may_be_empty = input.sizes.rules[0].least == 0;
             if is_plain && may_be_empty && self.gauge.units <= MOST_UNMETERED_SHARES {
                 self.offer(&|builder| builder.best_fit(order))?;

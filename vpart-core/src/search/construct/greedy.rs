@@ -13,6 +13,8 @@ use alloc::vec::Vec;
 /// The parts that are rated in all, and for each agent at least. More give a better partition of a
 /// large input, and give it later.
 const RATINGS: (u64, u64) = (1 << 18, 8);
+/// A pass with the fewest comes first if it takes at most one part in this many of the time.
+const EARLY_SHARE: u64 = 4;
 /// Where that beats the other rules, all parts are rated for each agent, up to this many ratings.
 const MOST_RATINGS: u64 = 1 << 23;
 /// A numerous kind is placed in about this many portions for each part. More follow the cost more
@@ -112,34 +114,37 @@ impl<'a> Builder<'a, '_, '_> {
         Ok(Some(self.ordered(|kind| regrets[kind])))
     }
 
+    /// Rates ever more parts for each agent: a few for an early answer, then as many as are cheap,
+    /// and all if that beat the other rules.
     pub(super) fn offer_greedy(&mut self, order: &[u32], rule: Rule) -> Result<(), Error> {
-        let before = self.run.best.cost();
-        self.offer(&|builder| builder.greedy(order, rule, false))?;
-        let all = self.placements().saturating_mul(self.task.input.parts() as u64);
-        if self.run.best.cost() != before && (2 * RATINGS.0..=MOST_RATINGS).contains(&all) {
-            self.offer(&|builder| builder.greedy(order, rule, true))?;
+        let (input, before) = (self.task.input, self.run.best.cost());
+        let p = input.parts() as u64;
+        let placements: u64 = input.counts.iter().map(|&count| count.min(PORTIONS * p)).sum();
+        // Rating all parts is linear in the input if each has an attribute of its own.
+        let least = if input.parts() <= input.attributes { p } else { RATINGS.1 };
+        let ratings = if rule == Rule::Balance { 4 * RATINGS.0 } else { RATINGS.0 };
+        let width = (ratings / placements.max(1)).max(least).min(p);
+        if width >= EARLY_SHARE * least && width * placements >= RATINGS.0 / 2 {
+            self.offer(&|builder| builder.greedy(order, rule, least as usize))?;
+        }
+        self.offer(&|builder| builder.greedy(order, rule, width as usize))?;
+        let is_best = rule != Rule::Balance && self.run.best.cost() != before;
+        if is_best && p >= 2 * width && placements.saturating_mul(p) <= MOST_RATINGS {
+            self.offer(&|builder| builder.greedy(order, rule, p as usize))?;
         }
         Ok(())
     }
 
-    fn placements(&self) -> u64 {
-        let input = self.task.input;
-        input.counts.iter().map(|&count| count.min(PORTIONS * input.parts() as u64)).sum()
-    }
-
+    /// Rates `width` parts for each agent, in turn.
     pub(super) fn greedy(
         &mut self,
         order: &[u32],
         rule: Rule,
-        rates_all: bool,
+        width: usize,
     ) -> Result<Shares, Error> {
         let (input, p) = (self.task.input, self.task.input.parts());
         let mut greedy = self.start_greedy(rule)?;
         let portions = PORTIONS * p as u64;
-        // Rating all parts is linear in the input if each has an attribute of its own.
-        let least = if rates_all || p <= input.attributes { p as u64 } else { RATINGS.1 };
-        let ratings = if rule == Rule::Balance { 4 * RATINGS.0 } else { RATINGS.0 };
-        let width = (ratings / self.placements().max(1)).max(least) as usize;
         let per_rating = match rule {
             Rule::Balance => 8 + input.attributes as u64,
             _ => 40 + 4 * input.attributes as u64,

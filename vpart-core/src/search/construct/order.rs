@@ -1,7 +1,7 @@
 //! Priority rules: how large each kind is, in which order the kinds are placed, and how much of the
 //! load each part should get.
 
-use super::gauge::{Gauge, load_form, loss_form};
+use super::gauge::{Gauge, capacities, load_form, loss_form};
 use super::{Builder, bounded};
 use crate::base::sort::SharedSort;
 use crate::presolve::Presolved;
@@ -91,8 +91,24 @@ impl Builder<'_, '_, '_> {
         Some(lines)
     }
 
+    /// For a sum over parts that differ in their one capacity: each is as fast as it is large.
+    fn capacities_as_speeds(&self) -> Option<Vec<Machine>> {
+        let input = self.task.input;
+        let applies = input.shape.is_sum() && !input.shape.symmetric && !self.packs();
+        let form = applies.then(|| load_form(input, &self.gauge))??;
+        let machine = |k: usize| match capacities(input, k) {
+            [only] if only.form == form && only.limit > 0 => {
+                Some(Machine { offset: 0.0, speed: only.limit as f64 })
+            }
+            _ => None,
+        };
+        (0..input.parts()).map(machine).collect()
+    }
+
     /// The loads at which all machines would end together, if the agents could be cut.
     pub(super) fn quotas(&self, machines: &[Machine]) -> Vec<i64> {
+        let by_capacity = machines.is_empty().then(|| self.capacities_as_speeds()).flatten();
+        let machines = by_capacity.as_deref().unwrap_or(machines);
         if machines.is_empty() {
             return Vec::new();
         }

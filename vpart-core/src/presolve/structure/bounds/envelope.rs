@@ -23,7 +23,7 @@ use alloc::vec::Vec;
 /// The work grows with the square of the forms that have a price.
 const MOST_PRICED: usize = 6;
 /// More splits follow a ragged term more closely, and delay the first partition.
-const MOST_SPLITS: u64 = 255;
+const MOST_SPLITS: u64 = 127;
 
 /// Parts that are alike.
 struct Group {
@@ -201,7 +201,7 @@ impl Relaxation<'_, '_, '_> {
             }
         }
         for window in self.windows.get(class.part).windows.iter().take(MOST_PRICED) {
-            let (own, range) = (window.range, window.allowed);
+            let (own, range) = (window.range, window.in_use);
             match pieces.iter_mut().find(|piece| piece.form == window.form) {
                 Some(piece) => piece.range = (piece.own.0.max(range.0), piece.own.1.min(range.1)),
                 None => pieces.push(Piece { form: window.form.clone(), loss: zero, own, range }),

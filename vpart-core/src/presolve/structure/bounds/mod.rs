@@ -97,7 +97,7 @@ impl Relaxation<'_, '_, '_> {
             }
             // A limit that ends a later bound leaves the earlier ones.
             let squares = terms.of_parts.common().and_then(|&term| self.by_squares(term).ok()?);
-            Ok(larger(allocated, squares.or_else(|| self.by_envelopes(&classes).ok()?)))
+            Ok(larger(larger(allocated, squares), self.by_envelopes(&classes).ok().flatten()))
         } else {
             self.least_maximum(&classes)
         }

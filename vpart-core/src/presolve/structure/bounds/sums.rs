@@ -48,7 +48,9 @@ impl Relaxation<'_, '_, '_> {
         }
         for (form, pieces) in by_forms {
             let allocated = self.allocated(classes, form, &pieces)?;
-            is_convex &= allocated.is_some();
+            // Limits on the sums also limit the number of parts in use, which a piece of the size counts.
+            let is_limited = || self.windows.distinct().iter().any(|all| !all.windows.is_empty());
+            is_convex &= allocated.is_some() && !(self.graph.is_size(form) && is_limited());
             bound = plus(bound, allocated.or_else(|| self.sum_of_lows(classes, &pieces)));
         }
         Ok((bound, is_convex))
