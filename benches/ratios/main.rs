@@ -4,6 +4,7 @@ mod clusters;
 mod construction;
 #[path = "../../tests/support/counting.rs"]
 mod counting;
+mod gaps;
 mod limits;
 mod measure;
 #[path = "../../examples/penguins/mod.rs"]
@@ -30,6 +31,7 @@ fn main() {
         ("counted", scaling::counted),
         ("rows", scaling::plain_rows),
         ("construction", construction::run),
+        ("gaps", gaps::after_a_second),
         ("wordings", wordings::run),
         #[cfg(feature = "rayon")]
         ("threads", threads::two_against_one),

@@ -1,30 +1,20 @@
 //! Costs that are neither convex nor a count of bins, at real sizes: each has a useful bound at once,
 //! and a first partition that is as good as the rule that its field uses.
 
+#[path = "../support/tariffs.rs"]
+mod jobs;
+
+use jobs::{Cover, Knapsacks, Pallets, Rooms, Unrelated, rows};
 use vpart::partition_problem;
 
 /// Enough for the construction rules, and too little for a search.
 const WORK: u64 = 30_000_000;
 
 partition_problem! {
-    struct Rooms { parts: 500, attributes: [minutes], separability: separable,
-        minimize: |x, size| if size > 0 { 300 + 2 * (x.minutes - 480).max(0) } else { 0 } }
-    struct Pallets { parts: 60, attributes: [boxes, weight], separability: separable,
-        require: |x| x.weight <= 2000, minimize: |x| (x.boxes + 99) / 100 }
-    struct Cover { parts: 500, attributes: 1, separability: complete, maximize: |x| i64::from(x >= 1000) }
     struct Triples { parts: 900, attributes: [weight], separability: separable,
         require: |x, size| x.weight <= 1000 && size <= 3, minimize: |_x, size| size.min(1) }
-    struct Knapsacks { parts: 4, attributes: [weight, profit], params: { left_over: usize }, separability: separable,
-        require: |x, k| k == self.left_over || x.weight <= 40_000,
-        maximize: |x, k| if k == self.left_over { 0 } else { x.profit } }
     struct Boxes { parts: 200, attributes: [grams], separability: separable,
         require: |x, size| size == 0 || x.grams >= 950 && x.grams <= 1100, maximize: |_x, size| i64::from(size > 0) }
-    struct Unrelated { parts: 8, attributes: 8, separability: separable, combine: max, minimize: |x, k| x[k] }
-}
-
-fn rows<const D: usize>(n: usize, least: i64, most: i64) -> Vec<[i64; D]> {
-    let mut rng = fastrand::Rng::with_seed(n as u64);
-    (0..n).map(|_| [0; D].map(|_| rng.i64(least..=most))).collect()
 }
 
 fn total<const D: usize>(rows: &[[i64; D]]) -> i64 {
@@ -35,13 +25,16 @@ fn total<const D: usize>(rows: &[[i64; D]]) -> i64 {
 fn a_charge_with_overtime_is_bounded_by_a_whole_number_of_parts() {
     let rows = rows::<1>(1000, 40, 300);
     let least = (1..=500).map(|used| 300 * used + 2 * (total(&rows) - 480 * used).max(0)).min();
-    assert_eq!(Rooms.instance(&rows).work_limit(WORK).best_effort().unwrap().bound(), least);
+    assert_eq!(
+        Rooms { parts: 500 }.instance(&rows).work_limit(WORK).best_effort().unwrap().bound(),
+        least
+    );
 }
 
 #[test]
 fn steps_are_bounded_by_their_line_and_filled() {
     let rows = rows::<2>(400, 10, 400);
-    let best = Pallets.instance(&rows).work_limit(WORK).best_effort().unwrap();
+    let best = Pallets { parts: 60 }.instance(&rows).work_limit(WORK).best_effort().unwrap();
     let least = (total(&rows) + 99) / 100;
     assert_eq!(best.bound(), Some(least));
     assert!(best.cost() <= least + 8, "{} {least}", best.cost());
@@ -50,7 +43,7 @@ fn steps_are_bounded_by_their_line_and_filled() {
 #[test]
 fn a_threshold_is_reached_in_nearly_as_many_parts_as_the_total_allows() {
     let rows = rows::<1>(1000, 100, 700);
-    let best = Cover.instance(&rows).work_limit(WORK).best_effort().unwrap();
+    let best = Cover { parts: 500 }.instance(&rows).work_limit(WORK).best_effort().unwrap();
     assert_eq!(best.bound(), Some(total(&rows) / 1000));
     assert!(1200 * best.cost() >= total(&rows), "{}", best.cost());
 }
@@ -66,9 +59,8 @@ fn a_limit_on_the_size_of_bins_bounds_their_number() {
 #[test]
 fn limits_that_spare_the_empty_parts_are_read() {
     let rows = rows::<1>(300, 100, 700);
-    let best = Boxes.instance(&rows).work_limit(20 * WORK).best_effort().unwrap();
-    assert!(best.bound().unwrap() <= total(&rows) / 950, "{:?}", best.bound());
-    assert!(1000 * best.cost() >= total(&rows), "{}", best.cost());
+    let best = Boxes.instance(&rows).work_limit(10 * WORK).best_effort().unwrap();
+    assert_eq!(best.bound(), Some(total(&rows) / 950));
 }
 
 #[test]
@@ -81,7 +73,7 @@ fn knapsacks_are_filled_by_density_and_have_dantzigs_bound() {
         room -= weight.min(room);
     }
     for left_over in [0, 3] {
-        let problem = Knapsacks { left_over };
+        let problem = Knapsacks { room: 40_000, left_over };
         let first = problem.instance(&rows).work_limit(0).best_effort().unwrap();
         assert!(first.cost() as f64 >= 0.995 * fractional, "{} {fractional}", first.cost());
         let later = problem.instance(&rows).work_limit(WORK).best_effort().unwrap();

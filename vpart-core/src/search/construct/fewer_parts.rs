@@ -42,13 +42,14 @@ impl Builder<'_, '_, '_> {
             let at = |distance: usize| ideal.wrapping_add_signed(sign * distance as isize);
             let (mut near, mut far) = (1, reach);
             // A number that falls short of its promise is too near the ideal. The farthest that could
-            // gain comes first, since it mostly shows that none will.
+            // gain comes first, since it mostly shows that none beats the incumbent.
             for trial in 0..MOST_TRIALS {
                 far = farthest(0, far as i64, |far| self.could_gain(at(far as usize))) as usize;
                 if far < near {
                     break;
                 }
-                let distance = if trial == 0 { far } else { near.midpoint(far) };
+                let distance =
+                    if trial == 0 && self.run.best.exists() { far } else { near.midpoint(far) };
                 self.try_parts(at(distance), order)?;
                 if self.could_gain(at(distance)) {
                     near = distance + 1;

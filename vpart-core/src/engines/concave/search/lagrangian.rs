@@ -52,6 +52,7 @@ struct Attempt {
     /// The part that each of the incumbent's columns is matched with.
     parts: Vec<usize>,
     rounds: u32,
+    patience: u32,
     /// The violation that the next must be half of, and its round.
     record: (f64, u32),
     settling: u32,
@@ -71,6 +72,8 @@ pub(super) struct Lagrangian<'a> {
     attempt: Option<Attempt>,
     /// Whether an attempt has ended since the incumbent changed.
     is_tried: bool,
+    /// The attempts at the root since then. Each has twice the patience of the last.
+    root_attempts: u32,
     /// The work of the latest exact pricing.
     pricing_steps: f64,
 }
@@ -83,7 +86,17 @@ impl<'a> Lagrangian<'a> {
         let (space, rng) = (Space::new(task.input, task.oracle, meter)?, meter.rng());
         let pricing_steps = subset::estimate(task.input, true).steps;
         let (incumbent, duals, attempt) = Default::default();
-        Ok(Self { task, space, rng, incumbent, duals, attempt, is_tried: false, pricing_steps })
+        Ok(Self {
+            task,
+            space,
+            rng,
+            incumbent,
+            duals,
+            attempt,
+            is_tried: false,
+            root_attempts: 0,
+            pricing_steps,
+        })
     }
 
     /// Whether some node has been bounded against the present incumbent, or there is none.
@@ -113,11 +126,15 @@ impl<'a> Lagrangian<'a> {
                 Incumbent::new(&self.space, losses, shapes, shares, loss, &mut run.meter)?;
             (self.incumbent, self.duals, self.attempt, self.is_tried) =
                 (Some(incumbent), duals, None, false);
+            self.root_attempts = 0;
         }
         let mut attempt = match self.attempt.take() {
             Some(attempt) => attempt,
             None => match self.begin(shapes, node, &mut run.meter)? {
-                Some(attempt) => attempt,
+                Some(attempt) => {
+                    let doublings = if is_root { self.root_attempts.min(16) } else { 0 };
+                    Attempt { patience: PATIENCE << doublings, ..attempt }
+                }
                 None => return Ok(Verdict::Closed),
             },
         };
@@ -127,6 +144,7 @@ impl<'a> Lagrangian<'a> {
             return is_closed.map(|_| Verdict::Closed);
         }
         self.is_tried = true;
+        self.root_attempts += u32::from(is_root);
         let open = self.incumbent.as_ref().filter(|_| is_closed == Ok(false));
         Ok(open.map_or(Verdict::Closed, |best| {
             Verdict::Open(best.decisions(&self.duals, &attempt.parts, node))
@@ -229,7 +247,8 @@ impl<'a> Lagrangian<'a> {
         } else if worst > 0.0 && worst < attempt.record.0 / 2.0 {
             attempt.record = (worst, attempt.rounds);
         }
-        let is_stalled = attempt.rounds - attempt.record.1 > PATIENCE.max(attempt.rounds / 2);
+        let is_stalled =
+            attempt.rounds - attempt.record.1 > attempt.patience.max(attempt.rounds / 2);
         if (is_stalled || attempt.settling > 0) && !is_last {
             if attempt.settling == 0 {
                 self.duals

@@ -37,6 +37,8 @@ const LEAST_BOUND_STEPS: f64 = 1e6;
 const FEW_KINDS: usize = 6;
 /// The work on better partitions, against that on the proof. The bound closes only at an optimum.
 const HEURISTIC_SHARE: f64 = 0.25;
+/// The work on the root after its first bound, against that on the tree.
+const ROOT_SHARE: f64 = 0.5;
 /// With a bound, separators are used up to this size. More prune more, and slow every node.
 const SEPARATOR_BYTES: f64 = 1e6;
 
@@ -76,8 +78,10 @@ pub(super) struct Search<'a> {
     owed: f64,
     is_bounded: bool,
     lagrangian: Option<Lagrangian<'a>>,
-    /// The root, until it has been bounded at an incumbent that more work did not improve.
+    /// The root, while it is being bounded.
     root: Option<Node>,
+    /// The work that returns to the root may still take.
+    root_credit: f64,
     tree: Option<(Tree<'a>, Option<Separators>)>,
     /// The nodes that are left. The last may be under way.
     open: Vec<Node>,
@@ -94,6 +98,7 @@ impl<'a> Search<'a> {
             is_bounded: bounded < unbounded,
             lagrangian: None,
             root: None,
+            root_credit: 0.0,
             tree: None,
             open: Vec::new(),
         }
@@ -163,6 +168,23 @@ impl<'a> Search<'a> {
         Ok(false)
     }
 
+    /// The root may have stayed open for want of the optimum or of patience, so it is bounded again
+    /// for a share of the tree's work. Says whether it closed.
+    fn revisit_root(&mut self, shapes: &Shapes, run: &mut Run<'_>) -> Result<bool, Error> {
+        let Some(lagrangian) = &mut self.lagrangian else { return Ok(false) };
+        if self.root.is_none() && self.root_credit > LEAST_BOUND_STEPS {
+            self.root = Some(Node::root(self.task.input, run.meter.limits())?);
+            lagrangian.leave_node();
+        }
+        let (Some(root), started) = (&self.root, run.meter.spent()) else { return Ok(false) };
+        let verdict = Self::bound(lagrangian, &mut self.owed, shapes, (root, true), run);
+        self.root_credit -= (run.meter.spent() - started) as f64;
+        let is_closed = verdict? == Verdict::Closed;
+        lagrangian.leave_node();
+        self.root = None;
+        Ok(is_closed)
+    }
+
     /// Closes the last open node, or replaces it by its children.
     fn solve_node(&mut self, shapes: &Shapes, run: &mut Run<'_>) -> Result<(), Error> {
         let (Task { input, oracle, .. }, depth) = (self.task, self.open.len());
@@ -211,7 +233,13 @@ impl Path for Search<'_> {
         }
         while !self.open.is_empty() && !run.is_proven() {
             self.improve(run)?;
-            self.solve_node(shapes, run)?;
+            if self.revisit_root(shapes, run)? {
+                break;
+            }
+            let started = run.meter.spent();
+            let solved = self.solve_node(shapes, run);
+            self.root_credit += ROOT_SHARE * (run.meter.spent() - started) as f64;
+            solved?;
         }
         Ok(())
     }
