@@ -230,3 +230,16 @@ fn a_limit_holds_with_very_many_links_parts_or_types() {
     let sites = ManyTypes { parts: 100_000, calls: 0.into() };
     check(limited!(sites.instance([1 << 20; 1024])), &sites.calls, 100_000);
 }
+
+vpart::partition_problem! {
+    struct Hopeless { parts: 2, attributes: 2, separability: separable,
+        maximize: |x, k| -> f64 { (x[k].max(0) as f64).ln() } }
+}
+
+#[test]
+fn pricing_soon_shows_that_no_partition_has_a_finite_cost() {
+    let rows: Vec<[i64; 2]> = (1..=11).map(|j| [-3 * j, -(j * j % 13) - 1]).collect();
+    let best =
+        Hopeless.instance(rows).method(vpart::Method::Pricing).work_limit(50_000_000).solve();
+    assert_eq!(best.unwrap().cost(), f64::NEG_INFINITY);
+}

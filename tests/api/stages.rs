@@ -180,3 +180,23 @@ fn convex_sums_take_far_less_than_every_pair_of_cuts() {
     assert_eq!(hidden().solve().unwrap().cost(), best.cost());
     fails!(hidden().work_limit(steps).solve(), Limit);
 }
+
+partition_problem! {
+    /// The first part leaves the second at most three agents, which is in the gap of its sizes.
+    struct Gapped {
+        parts: 3,
+        attributes: 1,
+        consecutive: true,
+        sizes: |k| [vpart::Sizes::from(3), vpart::Sizes::from(1) | (4..=5), vpart::Sizes::from(..)][k].clone(),
+        separability: separable,
+        combine: max,
+        minimize: |x| x[0],
+    }
+}
+
+#[test]
+fn a_size_in_a_gap_is_not_taken_where_the_other_parts_cut_off_the_sizes_beyond() {
+    let instance = || Gapped.instance([1, 1, 1, 1, 1, 10]).work_limit(1_000_000);
+    assert_eq!(instance().solve().unwrap().cost(), 11);
+    assert_eq!(instance().near(&[0, 0, 0, 1, 1, 2]).solve().unwrap().sizes(), [3, 1, 2]);
+}

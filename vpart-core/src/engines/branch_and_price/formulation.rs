@@ -33,6 +33,8 @@ pub(super) enum Objective {
 pub(super) struct Rater {
     objective: Objective,
     maximize: bool,
+    /// Whether a column with an infinite loss is left out.
+    needs_finite: bool,
 }
 
 impl Rater {
@@ -48,6 +50,9 @@ impl Rater {
         let Some(Rating { mut loss, spend }) = oracle.rate(part, sums, size as i64)? else {
             return Ok(None);
         };
+        if self.needs_finite && loss == f64::INFINITY {
+            return Ok(None);
+        }
         if let Objective::Below(threshold) = self.objective {
             let exact = || flip(oracle.part_cost(part, sums, size as i64)?, self.maximize);
             // Rounding keeps the order, so only a tie needs the exact cost.
@@ -75,6 +80,8 @@ pub(super) struct Formulation<'a> {
     pub least_charge: Option<f64>,
     /// The relative rounding error of a sum over the parts.
     pub rounding: f64,
+    /// No bound reaches such a loss, so the question is then whether any partition has a finite one.
+    has_infinite_incumbent: bool,
 }
 
 impl<'a> Formulation<'a> {
@@ -96,6 +103,7 @@ impl<'a> Formulation<'a> {
             lattice: None,
             least_charge: None,
             rounding: rounding_error(input.parts() + 8, 1.0),
+            has_infinite_incumbent: link.best.get() == Some(Wide::Real(f64::INFINITY)),
         };
         let (nothing, mut bytes) = (vec![0; input.attributes], 0.0);
         for parts in groups {
@@ -136,7 +144,8 @@ impl<'a> Formulation<'a> {
 
     #[inline]
     pub fn rater(&self) -> Rater {
-        Rater { objective: self.objective, maximize: self.input.shape.maximize }
+        let (objective, needs_finite) = (self.objective, self.has_infinite_incumbent);
+        Rater { objective, maximize: self.input.shape.maximize, needs_finite }
     }
 
     #[inline(always)]

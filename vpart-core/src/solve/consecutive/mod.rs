@@ -228,7 +228,9 @@ fn with_chain<T>(
     let permits = |agent, k| rules.permits(agent, k);
     let bound = facts::PrefixBound::new(&analysis.structure, &input, values, &prefix);
     let prefix_bound = bound.as_ref().map(|bound| move |ends: &[u32]| bound.after(ends));
-    let has_gaps = |k| input.sizes.set(k).ranges().iter().filter(|range| range.1 > 0).count() > 1;
+    // The narrowed set may be one range while the part's largest size still lies in a gap.
+    let has_gaps =
+        |k| input.sizes.declared(k).ranges().iter().filter(|range| range.1 > 0).count() > 1;
     let chain = Chain {
         closures: &*declared.closures(&prefix),
         shape: &shape,
