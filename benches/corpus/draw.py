@@ -34,8 +34,9 @@ def triplets(rng: Random, bins: int) -> list[list[int]]:
 
 def tight(make: Callable[[], list[list[int]]], capacity: int, slack: int) -> Json:
     """Draws until the total nearly fills a whole number of bins, as in the sets that were picked for being hard."""
-    while -sum(size for size, in (items := make())) % capacity > slack:
-        pass
+    items = make()
+    while -sum(size for size, in items) % capacity > slack:
+        items = make()
     return packing(items, capacity)
 
 
