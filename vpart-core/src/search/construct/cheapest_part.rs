@@ -12,18 +12,21 @@ use core::cell::RefCell;
 /// The logarithm of what an average load does to a price, pass by pass. A steep price levels the
 /// parts, and a flat one gives each agent its best part. Each pass starts from the last one's prices.
 const STEEPNESS: [f64; 3] = [16.0, 4.0, 1.0];
-/// A pass may rate this many placements for each number of the input.
-const RATINGS_PER_VALUE: usize = 4;
+/// A pass may rate this many placements, and this many more for each number of the input. The first
+/// runs whatever the limits.
+const RATINGS: (u64, u64) = (1 << 18, 4);
 /// A numerous kind is placed in about this many portions for each part.
 const PORTIONS: u64 = 16;
 
 /// Whether the parts' costs rise with different forms, and are no plain sum of those.
 pub(super) fn applies(input: &Presolved) -> bool {
-    let parts = 0..input.parts();
+    let (parts, p) = (0..input.parts(), input.parts() as u64);
+    let placements = || input.counts.iter().map(|&count| count.min(PORTIONS * p)).sum::<u64>();
     (!input.shape.is_sum() || linear_loss(input, 0).is_none())
-        && input.parts() <= RATINGS_PER_VALUE * input.attributes
+        && p <= RATINGS.1 * input.attributes as u64
         && parts.clone().all(|k| loss_form(input, k).is_some())
         && parts.clone().any(|k| loss_form(input, k) != loss_form(input, 0))
+        && placements().saturating_mul(p) <= RATINGS.0 + RATINGS.1 * input.values().len() as u64
 }
 
 fn burden(input: &Presolved, form: &LinearForm, kind: usize) -> f64 {
