@@ -1,6 +1,6 @@
 //! The bound that needs no search, for k-means in many wordings.
 
-use crate::oracle::seeds;
+use crate::oracle::{Case, Part, seeds};
 use fastrand::Rng;
 use vpart::{Sizes, partition_problem};
 
@@ -41,18 +41,9 @@ fn term(wording: usize, [x, y, square]: [f64; 3], size: f64) -> f64 {
     }
 }
 
-fn optimum(wording: usize, rows: &[[i64; 3]], (least, most): (usize, usize)) -> f64 {
-    let cost = |code: usize| {
-        let (mut sums, mut sizes) = ([[0.0; 3]; P], [0; P]);
-        for (j, row) in rows.iter().enumerate() {
-            let k = code / P.pow(j as u32) % P;
-            (0..3).for_each(|i| sums[k][i] += row[i] as f64);
-            sizes[k] += 1;
-        }
-        let fits = sizes.iter().all(|size| (least..=most).contains(size));
-        fits.then(|| (0..P).map(|k| term(wording, sums[k], sizes[k] as f64)).sum())
-    };
-    (0..P.pow(rows.len() as u32)).filter_map(cost).fold(f64::INFINITY, f64::min)
+fn optimum(wording: usize, case: &Case<3>) -> f64 {
+    let of_part = |(sums, size): Part<3>| term(wording, sums.map(|sum| sum as f64), size as f64);
+    case.least(|assignment| Some(case.parts(assignment)?.into_iter().map(of_part).sum())).unwrap()
 }
 
 fn points(rng: &mut Rng, n: usize, most: i64) -> Vec<[i64; 3]> {
@@ -69,7 +60,8 @@ fn no_partition_beats_the_bound() {
         let ends = (rng.usize(0..=n / P), rng.usize(n.div_ceil(P)..=n));
         let problem = Scatter { wording, sizes: Sizes::from(ends.0 as u64..=ends.1 as u64) };
         let first = problem.instance(&rows).work_limit(0).best_effort().unwrap();
-        let (bound, optimum) = (first.bound().unwrap(), optimum(wording, &rows, ends));
+        let case = Case { seed, p: P, rows, allowed: vec![(2 << ends.1) - (1 << ends.0); P] };
+        let (bound, optimum) = (first.bound().unwrap(), optimum(wording, &case));
         assert!(bound <= optimum + 1e-9, "seed {seed}: {bound} {optimum}");
     }
 }

@@ -2,7 +2,7 @@
 
 use super::SizeSets;
 use super::rules::Rules;
-use super::structure::Structure;
+use super::structure::{LinearForm, Structure};
 use crate::base::error::Error;
 use crate::base::integer::gcd;
 use crate::model::Share;
@@ -78,6 +78,12 @@ impl Presolved {
     #[inline]
     pub fn row(&self, kind: usize) -> &[i64] {
         &self.values[kind * self.attributes..][..self.attributes]
+    }
+
+    /// What one unit of `kind` adds to `form`.
+    #[inline]
+    pub fn adds(&self, kind: usize, form: &LinearForm) -> i64 {
+        form.of(self.row(kind), self.rules.weight(kind) as i64)
     }
 
     /// Batches of `items`, whose kinds may come in any order. On a large input it first reads the

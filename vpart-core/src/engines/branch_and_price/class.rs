@@ -159,8 +159,7 @@ impl<'a> Class<'a> {
 
 /// What one unit of each kind adds to `form`.
 fn values(input: &Presolved, form: &LinearForm) -> Vec<i64> {
-    let of_kind = |kind| form.of(input.row(kind), input.rules.weight(kind) as i64);
-    (0..input.counts.len()).map(of_kind).collect()
+    (0..input.counts.len()).map(|kind| input.adds(kind, form)).collect()
 }
 
 /// A limit on a rising form that every part with a loss below `threshold` keeps, by bisection. It

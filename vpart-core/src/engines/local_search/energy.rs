@@ -136,9 +136,7 @@ impl Walker {
             if is_shared {
                 self.terms.lead.get_or_insert(self.terms.list.len());
             }
-            self.push_term(Term::Hinges { beyond, slope, bend }, |_, kind| {
-                form.of(input.row(kind), input.rules.weight(kind) as i64)
-            });
+            self.push_term(Term::Hinges { beyond, slope, bend }, |_, kind| input.adds(kind, form));
             (slope, bend) = ([0.0; 2], [0.0; 2]);
         }
     }

@@ -48,18 +48,16 @@ impl Windows {
         })?;
         let mut found = Self::of_conjuncts(graph, columns, occupied)?;
         let is_empty_allowed = graph.program(require).at(0) == Wide::Integer(1);
-        found.suffice &= is_empty_allowed;
+        if !is_empty_allowed || found.windows.len() <= plain.windows.len() {
+            return Ok(plain);
+        }
         for Window { range, allowed, in_use, .. } in &mut found.windows {
             let widened = |(low, high): (i64, i64)| (low.min(0), high.max(0));
             let let_in = (widened(*in_use).0.max(range.0), widened(*in_use).1.min(range.1));
             found.suffice &= in_use.0 <= let_in.0 && let_in.1 <= in_use.1;
             (*range, *allowed) = (widened(*range), widened(*in_use));
         }
-        Ok(if is_empty_allowed && found.windows.len() > plain.windows.len() {
-            found
-        } else {
-            plain
-        })
+        Ok(found)
     }
 
     fn of_conjuncts(

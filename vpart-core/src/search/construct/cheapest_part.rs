@@ -29,16 +29,12 @@ pub(super) fn applies(input: &Presolved) -> bool {
         && placements().saturating_mul(p) <= RATINGS.0 + RATINGS.1 * input.values().len() as u64
 }
 
-fn burden(input: &Presolved, form: &LinearForm, kind: usize) -> f64 {
-    form.of(input.row(kind), input.rules.weight(kind) as i64) as f64
-}
-
 impl Builder<'_, '_, '_> {
     pub(super) fn offer_cheapest_parts(&mut self, order: &[u32]) -> Result<(), Error> {
         let (input, p) = (self.task.input, self.task.input.parts());
         let parts: Vec<_> = (0..p).filter_map(|k| Some((loss_form(input, k)?, 1.0))).collect();
         let least = |(kind, &count): (usize, &u64)| {
-            let burdens = parts.iter().map(|part| burden(input, part.0, kind));
+            let burdens = parts.iter().map(|part| input.adds(kind, part.0) as f64);
             count as f64 * burdens.fold(f64::INFINITY, f64::min).abs()
         };
         let load = (input.counts.iter().enumerate().map(least).sum::<f64>() / p as f64).max(1.0);
@@ -66,14 +62,14 @@ impl Builder<'_, '_, '_> {
                 self.spend(40 + 4 * parts.len() as u64)?;
                 let mut best = (f64::INFINITY, draft.last_resort(kind), left);
                 for (k, &(form, price)) in parts.iter().enumerate() {
-                    let charge = price * burden(input, form, kind);
+                    let charge = price * input.adds(kind, form) as f64;
                     if charge < best.0 && draft.fit(kind, k) > 0 {
                         best = (charge, k, draft.fit(kind, k).min(portion).min(left));
                     }
                 }
                 let (_, k, units) = best;
                 draft.place(kind, k, units);
-                let growth = libm::exp(rate * burden(input, parts[k].0, kind) * units as f64);
+                let growth = libm::exp(rate * input.adds(kind, parts[k].0) as f64 * units as f64);
                 parts[k].1 = (parts[k].1 * growth).clamp(1e-250, 1e250);
                 left -= units;
             }

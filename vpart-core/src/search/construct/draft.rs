@@ -111,7 +111,7 @@ impl<'a> Draft<'a> {
     fn fit_with_limits(&self, kind: usize, k: usize) -> u64 {
         let mut units = self.room(kind, k);
         for capacity in capacities(self.input, k) {
-            let need = capacity.form.of(self.input.row(kind), self.input.rules.weight(kind) as i64);
+            let need = self.input.adds(kind, &capacity.form);
             if need > 0 {
                 let held = capacity.form.of(self.sums(k), self.sizes[k] as i64);
                 units = units.min((capacity.limit.saturating_sub(held).max(0) / need) as u64);

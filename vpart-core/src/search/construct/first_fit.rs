@@ -33,14 +33,13 @@ pub(super) fn overflow(input: &Presolved) -> Option<impl Fn(usize) -> f64> {
     let unlimited = distinct_parts(input).find(|&k| capacities(input, k).is_empty())?;
     let forms = [linear_loss(input, unlimited)?, linear_loss(input, first_limited(input))?];
     (forms[0] != forms[1]).then_some(move |kind: usize| {
-        let [outside, inside] =
-            forms.map(|form| form.of(input.row(kind), input.rules.weight(kind) as i64) as f64);
+        let [outside, inside] = forms.map(|form| input.adds(kind, form) as f64);
         outside - inside
     })
 }
 
 pub(super) fn need(input: &Presolved, capacity: &Capacity, kind: usize) -> i64 {
-    capacity.form.of(input.row(kind), input.rules.weight(kind) as i64)
+    input.adds(kind, &capacity.form)
 }
 
 fn room_left(draft: &Draft<'_>, capacity: &Capacity, k: usize) -> i64 {

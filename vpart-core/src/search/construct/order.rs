@@ -13,9 +13,7 @@ use core::cmp::Reverse;
 pub(super) fn values(input: &Presolved, gauge: &Gauge, load: Option<&LinearForm>) -> Vec<i64> {
     let kinds = 0..input.counts.len();
     if let Some(form) = load {
-        return kinds
-            .map(|kind| form.of(input.row(kind), input.rules.weight(kind) as i64))
-            .collect();
+        return kinds.map(|kind| input.adds(kind, form)).collect();
     }
     // The mean magnitude is at most d, so the total stays below 2^60.
     let scale = (1_u64 << 60) as f64 / gauge.units as f64 / input.attributes as f64;
